@@ -3,12 +3,7 @@
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { APPROVE, CART, thaw } from './machine.mjs';
-
-function expectExit({ code, output }, wanted, text = '') {
-  expect(code, output).toBe(wanted);
-  expect(output).toContain(text);
-}
+import { APPROVE, CART, expectExit, thaw } from './machine.mjs';
 
 /** What the user's own hooks have written to a file in the home folder, since this was last asked. */
 function takeTrace(box, name) {

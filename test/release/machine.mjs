@@ -1,10 +1,18 @@
 // The machine that a scene is frozen on and opened on: a scripted model named `critic`, and stand-ins for managers.
+import assert from 'node:assert/strict';
 import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { PROJECT, Sandbox } from '../support/sandbox.mjs';
 import { filesIn, placeholders, readEntry, unpack } from './archive.mjs';
 
 export const AS_AGENT = { env: { CLAUDECODE: '1' } };
+
+/** Also fails on the line that the gate prints for a record that it cannot read. */
+export function expectExit({ code, output }, wanted, text = '') {
+  assert.equal(code, wanted, `exit ${code}, not ${wanted}:\n${output}`);
+  assert.ok(output.includes(text), `no "${text}" in:\n${output}`);
+  assert.doesNotMatch(output, /Passed over/);
+}
 
 /** A one-line file with a defect, and the finding about it. */
 function defect(file, evidence, title, severity = 'P1') {

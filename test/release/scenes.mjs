@@ -1,11 +1,11 @@
 // What a user does with a release before it is frozen. Each scene starts in a repository with one unreviewed commit.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { APPROVE, AS_AGENT, CART, FIRST, FIXED_CART, PLAN, SHARE, TAX } from './machine.mjs';
+import { APPROVE, AS_AGENT, CART, expectExit, FIRST, FIXED_CART, PLAN, SHARE, TAX } from './machine.mjs';
 
 async function exits(code, started) {
   const result = await started;
-  if (result.code !== code) throw new Error(`exit ${result.code}, not ${code}:\n${result.output}`);
+  expectExit(result, code);
   return result;
 }
 
@@ -169,6 +169,8 @@ function setUpAgents(box, root) {
 
 function installation(setUp, ...flags) {
   return async (box, note) => {
+    // One model call fewer in each test.
+    box.configure({ challenge: false });
     setUp(box);
     box.git('add', '-A');
     box.git('commit', '-q', '--no-verify', '--allow-empty', '-m', 'Set up');

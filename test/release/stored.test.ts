@@ -2,7 +2,7 @@
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { APPROVE, CART, FIRST, FIXED_CART, PLAN, SHARE, TAX, thaw } from './machine.mjs';
+import { APPROVE, AS_AGENT, CART, expectExit, FIRST, FIXED_CART, PLAN, SHARE, TAX, thaw } from './machine.mjs';
 
 /** A record that cannot be read is passed over with a line on stderr, so that has to be empty. */
 async function print(box, ...args) {
@@ -13,12 +13,6 @@ async function print(box, ...args) {
 
 const printJson = async (box, ...args) => JSON.parse(await print(box, ...args, '--format', 'json'));
 const firstRunWith = (log, { title }) => log.findLast(({ findings }) => findings.some((each) => each.title === title));
-
-function expectExit({ code, output }, wanted, text = '') {
-  expect(code, output).toBe(wanted);
-  expect(output).toContain(text);
-  expect(output).not.toContain('Passed over');
-}
 
 describe('history', () => {
   test.each(['log', 'stats', 'backlog'])('`%s` has every field and value that the release printed', async (command) => {
@@ -101,7 +95,7 @@ describe('a push', () => {
 test('a change that the release blocked stays blocked, at the commit and the push', async () => {
   const { box } = thaw('blocked');
   box.script({ review: [CART.review] });
-  expectExit(await box.commit([], { env: { CLAUDECODE: '1' } }), 1, CART.title);
+  expectExit(await box.commit([], AS_AGENT), 1, CART.title);
   box.git('commit', '-q', '--no-verify', '-m', 'Past the hook');
   expectExit(await box.push(), 1, CART.title);
 });
