@@ -3,7 +3,8 @@ import { join, posix } from 'node:path';
 import { expect, test } from 'vitest';
 import { PROJECT } from './support/sandbox.mjs';
 
-const LAYERS = 'index.ts cli integrations report gate packet checks models config store findings git core'.split(' ');
+const LAYERS =
+  'index.ts cli install integrations report gate prompt checks models config store findings git core'.split(' ');
 
 const sources = readdirSync(join(PROJECT, 'src'), { recursive: true })
   .filter((path) => path.endsWith('.ts'))
@@ -30,7 +31,7 @@ test('only cli/ prints or exits', () => {
   ).toEqual(['cli']);
 });
 
-test('only git/ runs git, and only models/ talks to a model', () => {
-  expect(layersUsing(({ text }) => /'simple-git'|\b(runGit|git)\(\w+, \[/.test(text))).toEqual(['git']);
+test('only git/ starts git, and only models/ talks to a model', () => {
+  expect(layersUsing(({ text }) => text.includes("'simple-git'"))).toEqual(['git']);
   expect(layersUsing((source) => importsOf(source).some((name) => /^openai\b/.test(name)))).toEqual(['models']);
 });

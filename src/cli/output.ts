@@ -3,7 +3,7 @@ import { dirname, extname, resolve } from 'node:path';
 import { UsageError } from '../core/errors.js';
 import type { Report, Trigger } from '../core/report.js';
 import type { Host, Outcome } from '../gate/host.js';
-import { outcomeFacts, outcomeOf } from '../report/outcome.js';
+import { headline, headlineFacts } from '../report/facts.js';
 import { type Format, renderReport } from '../report/render.js';
 import { explain } from './failure.js';
 import { viewFor, withHost } from './host.js';
@@ -107,6 +107,6 @@ export async function reportOn(
   });
   await printReport(invocation, outcome.report, options);
   if (options.output !== undefined)
-    tell(`reviewgate: ${[outcomeOf(outcome.report), ...outcomeFacts(outcome.report)].join(' · ')}`);
+    tell(`reviewgate: ${[headline(outcome.report), ...headlineFacts(outcome.report)].join(' · ')}`);
   return exitFor(outcome);
 }

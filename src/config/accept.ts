@@ -4,8 +4,8 @@ import { type GuardedValue, grantsOf } from './guard.js';
 import { mergeLayers } from './layer.js';
 import { checkNames } from './names.js';
 import { userLayers } from './own-layers.js';
-import { ATTRIBUTES, committedPolicy, fingerprint, repositoryLayer, workingPolicy } from './policy.js';
 import { textOf } from './readers.js';
+import { ATTRIBUTES, committedPolicy, fingerprint, repositoryLayer, workingPolicy } from './versions.js';
 
 /**
  * Puts the working copy's config in force for hooks, and lets its commands and endpoints count in this clone.

@@ -7,17 +7,17 @@ import { withhold } from './guard.js';
 import { type ConfigOverrides, type Layer, type MergedConfig, mergeLayers } from './layer.js';
 import { checkNames } from './names.js';
 import { type FileLayer, namedLayer, resolveOwnPath, runLayers, userLayers } from './own-layers.js';
+import { type FileReader, insidePath } from './readers.js';
 import {
   acceptedPolicy,
+  type ConfigVersion,
   committedPolicy,
   differenceNotice,
   fingerprint,
-  type Policy,
   policyInForce,
   repositoryLayer,
   workingPolicy,
-} from './policy.js';
-import { insidePath, type Reader } from './readers.js';
+} from './versions.js';
 
 export interface ConfigRequest {
   repo: Repo | null;
@@ -47,7 +47,7 @@ interface Surroundings {
   notices: string[];
 }
 
-function finish(files: FileLayer[], around: Surroundings, read: Reader, withheld: string[] = []): LoadedConfig {
+function finish(files: FileLayer[], around: Surroundings, read: FileReader, withheld: string[] = []): LoadedConfig {
   const merged = mergeLayers([...files, ...around.run]);
   merged.config.reviewers = [...new Set(merged.config.reviewers)];
   checkNames(merged, withheld);
@@ -62,7 +62,7 @@ function finish(files: FileLayer[], around: Surroundings, read: Reader, withheld
   };
 }
 
-async function loadPolicy(policy: Policy, working: Policy, around: Surroundings): Promise<LoadedConfig> {
+async function loadPolicy(policy: ConfigVersion, working: ConfigVersion, around: Surroundings): Promise<LoadedConfig> {
   const notices = [...around.notices];
   const user = structuredClone(around.user);
   const layer = await repositoryLayer(policy, notices);
@@ -79,7 +79,12 @@ async function loadPolicy(policy: Policy, working: Policy, around: Surroundings)
 }
 
 /** A commit that mends a broken config is judged by the broken one, so there has to be a way out. */
-async function recover(error: unknown, policy: Policy, working: Policy, around: Surroundings): Promise<LoadedConfig> {
+async function recover(
+  error: unknown,
+  policy: ConfigVersion,
+  working: ConfigVersion,
+  around: Surroundings,
+): Promise<LoadedConfig> {
   const isAtBase = error instanceof UsageError && error.message.startsWith(`${policy.sources[0]?.name} (`);
   if (!isAtBase) throw error;
   const { acceptance } = around;

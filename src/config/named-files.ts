@@ -1,7 +1,7 @@
 import { UsageError } from '../core/errors.js';
 import { oneLine } from '../core/text.js';
 import type { Layer } from './layer.js';
-import { type Content, insidePath, noteCodePage, type Reader } from './readers.js';
+import { type Content, type FileReader, insidePath, noteCodePage } from './readers.js';
 
 /**
  * Reads the `file` of each rule and lens into its `text`, and returns the paths read from the repository.
@@ -9,7 +9,7 @@ import { type Content, insidePath, noteCodePage, type Reader } from './readers.j
  */
 export async function inlineFiles(
   { origin, values }: Layer,
-  read: Reader,
+  read: FileReader,
   notices: string[],
   readOwn?: (file: string) => Content | null,
 ): Promise<string[]> {

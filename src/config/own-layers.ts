@@ -5,7 +5,7 @@ import { homeDir, userConfigDir } from '../core/paths.js';
 import { USER_CONFIG_FILES } from './files.js';
 import type { ConfigOverrides, Layer } from './layer.js';
 import { inlineFiles } from './named-files.js';
-import { type Reader, readOwnFile } from './readers.js';
+import { type FileReader, readOwnFile } from './readers.js';
 import { checkSettings, noteShadowed, readSettings, type Source } from './source.js';
 
 /** A file's settings, with the repository's files that they rest on. */
@@ -13,10 +13,10 @@ export interface FileLayer extends Layer {
   paths: string[];
 }
 
-interface Context {
+interface LayerInput {
   env: Env;
   /** The repository's files. */
-  read: Reader;
+  read: FileReader;
   notices: string[];
 }
 
@@ -24,7 +24,7 @@ export function resolveOwnPath(from: string, path: string, env: Env): string {
   return path.startsWith('~/') ? join(homeDir(env), path.slice(2)) : resolve(from, path);
 }
 
-async function ownLayer(source: Source, { env, read, notices }: Context): Promise<FileLayer> {
+async function ownLayer(source: Source, { env, read, notices }: LayerInput): Promise<FileLayer> {
   const layer = { origin: source.name, values: await readSettings(source, source.name, notices) };
   const paths = await inlineFiles(layer, read, notices, (file) =>
     readOwnFile(resolveOwnPath(dirname(source.name), file, env)),
@@ -32,7 +32,7 @@ async function ownLayer(source: Source, { env, read, notices }: Context): Promis
   return { ...layer, paths };
 }
 
-export async function userLayers(context: Context): Promise<FileLayer[]> {
+export async function userLayers(context: LayerInput): Promise<FileLayer[]> {
   const sources = USER_CONFIG_FILES.flatMap((file) => {
     const name = join(userConfigDir(context.env), file);
     const content = readOwnFile(name);
@@ -42,7 +42,7 @@ export async function userLayers(context: Context): Promise<FileLayer[]> {
   return sources[0] ? [await ownLayer(sources[0], context)] : [];
 }
 
-export async function namedLayer(path: string, context: Context): Promise<FileLayer> {
+export async function namedLayer(path: string, context: LayerInput): Promise<FileLayer> {
   const content = readOwnFile(path);
   if (content) return ownLayer({ name: path, content }, context);
   throw new UsageError(`the config file ${path} does not exist`, 'Check the path in --config or REVIEWGATE_CONFIG.');

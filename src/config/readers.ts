@@ -15,7 +15,7 @@ const MAX_FILE_BYTES = MEGABYTE;
 export type Content = { text: string; codePage?: true } | { problem: string };
 
 /** Reads files by root-relative path, and leaves out those that do not exist. */
-export type Reader = (paths: readonly string[]) => Promise<Map<string, Content>>;
+export type FileReader = (paths: readonly string[]) => Promise<Map<string, Content>>;
 
 const TOO_LARGE = { problem: 'is larger than 1 MiB' };
 export const A_LINK = { problem: 'is a symbolic link or lies behind one, and links in a repository are not followed' };
@@ -79,12 +79,12 @@ function collect(paths: readonly string[], read: (path: string) => Content | nul
   );
 }
 
-export function folderReader(root: string): Reader {
+export function folderReader(root: string): FileReader {
   return async (paths) => collect(paths, (path) => (insidePath(path) ? readUnlinked(root, path) : null));
 }
 
 /** One git process for each call that asks for something new. */
-export function treeReader(repo: Repo, tree: string): Reader {
+export function treeReader(repo: Repo, tree: string): FileReader {
   const known = new Map<string, Content | null>();
 
   return async (paths) => {

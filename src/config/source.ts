@@ -3,7 +3,7 @@ import { isRecord } from '../core/json.js';
 import { CONFIG_FILES, MANIFEST } from './files.js';
 import type { ConfigOverrides } from './layer.js';
 import { parseConfigText } from './parse.js';
-import { A_LINK, type Content, noteCodePage, type Reader, textOf } from './readers.js';
+import { A_LINK, type Content, type FileReader, noteCodePage, textOf } from './readers.js';
 
 /** A config file before it is parsed. */
 export interface Source {
@@ -27,7 +27,7 @@ function manifestSection(manifest: Content | undefined): Content | undefined {
 }
 
 /** A repository's config files. Only the first counts. */
-export async function findSources(read: Reader): Promise<Source[]> {
+export async function findSources(read: FileReader): Promise<Source[]> {
   const files = await read(SOURCE_PATHS);
   return SOURCE_PATHS.flatMap((name) => {
     const content = name === MANIFEST ? manifestSection(files.get(name)) : files.get(name);

@@ -6,7 +6,7 @@ import { IncompleteError } from '../core/errors.js';
 import { MEGABYTE } from '../core/sizes.js';
 import { countNewlines } from '../core/text.js';
 import type { DiffLimits } from '../git/diff.js';
-import type { Mode } from '../packet/lenses.js';
+import type { Mode } from '../prompt/lenses.js';
 
 // Chosen so that a change at both limits, and at the default number of packets, stays under 200 MB.
 const TEXT_BYTES = 20 * MEGABYTE;

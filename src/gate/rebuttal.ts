@@ -4,7 +4,7 @@ import { digest } from '../core/hash.js';
 import type { Report } from '../core/report.js';
 import { describeObjects } from '../git/objects.js';
 import { noReviewerError } from '../models/choose.js';
-import { rebuttalPrompt } from '../packet/prompts.js';
+import { rebuttalPrompt } from '../prompt/prompts.js';
 import { dismissalKey, recordDismissal } from '../store/dismissals.js';
 import { Caller, firstAnswer } from './caller.js';
 import { inCheckout } from './checkout.js';

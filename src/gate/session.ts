@@ -88,7 +88,7 @@ export async function openSession<R extends Repo | null>(
       : await withDiscoveredModels(flagged, host.env, host.signal);
   for (const name of discovered.config.reviewers) resolveModel(name, discovered.config);
   if (loaded.config.focus.length > 0)
-    (await import('../packet/lenses.js')).lensesNamed(loaded.config.focus, loaded.config);
+    (await import('../prompt/lenses.js')).lensesNamed(loaded.config.focus, loaded.config);
   for (const who of discovered.notices) host.onProgress({ stage: 'note', who });
 
   const notices = new Set([...loaded.notices, ...discovered.notices]);

@@ -3,7 +3,7 @@ import type { ChangedFile, FileDiff, Snapshot } from '../core/change.js';
 import { globMatcher } from '../core/glob.js';
 import { listChanges } from '../git/changes.js';
 import type { Repo } from '../git/repo.js';
-import type { Mode } from '../packet/lenses.js';
+import type { Mode } from '../prompt/lenses.js';
 import type { Review } from '../store/shapes.js';
 import { loadLimits, refuseTooManyFiles } from './capacity.js';
 

@@ -8,7 +8,7 @@ import type { Repo } from './repo.js';
 import { git } from './run.js';
 import { planEntries, readEntries, writeEntries } from './writing/entries.js';
 import { isTemporaryIndex, placeOfIndex } from './writing/index-file.js';
-import { type Fix, type Plan, planFix, stepsOfFix } from './writing/plan.js';
+import { type Fix, planFix, stepsOfFix, type WritePlan } from './writing/plan.js';
 import { currentRef, readRef } from './writing/refs.js';
 import { type ApplyResult, transactFix } from './writing/transaction.js';
 
@@ -52,7 +52,7 @@ async function rewrite(repo: Repo, commit: string, steps: readonly Step[], folde
   return { id, clashes: [] };
 }
 
-async function planAmend(repo: Repo, commit: string, steps: readonly Step[], folder: string): Promise<Plan> {
+async function planAmend(repo: Repo, commit: string, steps: readonly Step[], folder: string): Promise<WritePlan> {
   const refusal = await whyNotAmendable(repo, commit);
   if (refusal) throw new UsageError(`cannot amend: ${refusal}`, 'Apply the fix without --amend, and commit it.');
   // The commit comes first: signing may wait on a person, while a plan of the index goes stale.

@@ -5,7 +5,7 @@ import type { Repo } from './repo.js';
 import { reversed } from './writing/entries.js';
 import { Journal } from './writing/journal.js';
 import { unpackObjects } from './writing/objects-pack.js';
-import { type Fix, type Plan, planFix, planSteps, stepsOfFix } from './writing/plan.js';
+import { type Fix, planFix, planSteps, stepsOfFix, type WritePlan } from './writing/plan.js';
 import { recover } from './writing/recover.js';
 import { currentRef } from './writing/refs.js';
 import { type ApplyResult, transact, transactFix } from './writing/transaction.js';
@@ -19,7 +19,7 @@ export async function applyFix(repo: Repo, fix: Fix & { stage: boolean }, signal
   return transactFix(repo, ({ pending }) => planFix(repo, steps, fix.stage, pending), signal);
 }
 
-async function planUndo(repo: Repo, journal: Journal): Promise<Plan> {
+async function planUndo(repo: Repo, journal: Journal): Promise<WritePlan> {
   const fix = journal.read(journal.lastFix);
   if (fix === null) throw new UsageError('there is no applied fix to undo in this worktree');
   if (fix === 'damaged') {

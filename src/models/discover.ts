@@ -13,14 +13,14 @@ const REPLY_TOKENS = 8000;
 
 type Entry = [name: string, settings: ModelSettings];
 
-interface Context {
+interface DiscoveryInput {
   config: Config;
   env: Env;
   signal?: AbortSignal;
   notices: string[];
 }
 
-async function discover(model: Model, { config, env, signal, notices }: Context): Promise<Entry[]> {
+async function discover(model: Model, { config, env, signal, notices }: DiscoveryInput): Promise<Entry[]> {
   const { chooseFromList } = await import('./api/catalogue.js');
   const contextTokens = Math.ceil(config.limits.packetBytes / BYTES_PER_TOKEN) + REPLY_TOKENS;
   const needs = { contextTokens, free: model.settings.free ?? false };
@@ -43,7 +43,7 @@ async function discover(model: Model, { config, env, signal, notices }: Context)
 }
 
 /** The reviewers that an API model stands for. One that cannot be called is an error only if it is first in line. */
-async function expand(model: Model, isFirstChoice: boolean, context: Context): Promise<Entry[]> {
+async function expand(model: Model, isFirstChoice: boolean, context: DiscoveryInput): Promise<Entry[]> {
   const endpoint = endpointOf(model, context.env);
   const lack = lacksKey(model, endpoint) ?? (endpoint.isOpenRouter ? null : lacksModel(model));
   if (lack && isFirstChoice) throw new UsageError(lack.message, lack.hint);

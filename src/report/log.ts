@@ -1,7 +1,7 @@
 import { blockingFindings } from '../core/finding.js';
 import type { Report } from '../core/report.js';
 import { oneLine, plural } from '../core/text.js';
-import { duration, isUnresolved, outcomeOf, reviewerNames } from './outcome.js';
+import { duration, headline, isUnresolved, reviewerNames } from './facts.js';
 import { columns } from './terminal/layout.js';
 import { OUTCOME_STYLE, paint } from './terminal/paint.js';
 import type { View } from './view.js';
@@ -27,7 +27,7 @@ export function renderLog(reports: readonly Report[], view: View): string {
   if (reports.length === 0) return 'No runs yet.\n';
   const rows = reports.map((report) => [
     paint(view.color, oneLine(report.id), 'dim'),
-    paint(view.color, outcomeOf(report), OUTCOME_STYLE[outcomeOf(report)], 'bold'),
+    paint(view.color, headline(report), OUTCOME_STYLE[headline(report)], 'bold'),
     report.trigger,
     oneLine(report.target.label, 30),
     remarks(report).join(' · '),

@@ -3,6 +3,20 @@ import type { FixResult, Report } from '../core/report.js';
 import { oneLine } from '../core/text.js';
 import { agreementOf } from './agreement.js';
 import {
+  auditFacts,
+  failuresOf,
+  fixHeadline,
+  groupByFile,
+  headline,
+  headlineFacts,
+  isUnresolved,
+  OWN_FAMILY_NOTE,
+  reasonOf,
+  reviewerFacts,
+  reviewerName,
+  subjectFacts,
+} from './facts.js';
+import {
   challengeNote,
   filesWith,
   findingFacts,
@@ -16,20 +30,6 @@ import {
   stillOpen,
 } from './labels.js';
 import { codeBlock, markdownText } from './markdown-text.js';
-import {
-  auditFacts,
-  failuresOf,
-  fixHeadline,
-  groupByFile,
-  isUnresolved,
-  OWN_FAMILY_NOTE,
-  outcomeFacts,
-  outcomeOf,
-  reasonOf,
-  reviewerFacts,
-  reviewerName,
-  subjectFacts,
-} from './outcome.js';
 import { SCORECARD_RULE, scorecardOf } from './scorecard.js';
 
 /** A viewer that knows no front matter reads it as Markdown, so its strings hold no markup either. */
@@ -152,8 +152,8 @@ export function renderMarkdown(report: Report): string {
   );
   const blocks = [
     frontMatter(report),
-    `# reviewgate: ${outcomeOf(report)}`,
-    facts([...subjectFacts(report), ...outcomeFacts(report)]),
+    `# reviewgate: ${headline(report)}`,
+    facts([...subjectFacts(report), ...headlineFacts(report)]),
     labelled('Reason', reasonOf(report)),
     markdownText(report.summary),
     labelled('Audit', auditFacts(report).join(' · ')),

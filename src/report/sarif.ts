@@ -2,9 +2,9 @@ import { sortedOnce } from '../core/collections.js';
 import { type Finding, isAtLeast, type Severity } from '../core/finding.js';
 import { packageVersion } from '../core/paths.js';
 import type { Report } from '../core/report.js';
+import { failuresOf, headline, isUnresolved, reasonOf } from './facts.js';
 import { renderJson } from './json.js';
 import { filesWith, lineText, raisedBy, standingOf } from './labels.js';
-import { failuresOf, isUnresolved, outcomeOf, reasonOf } from './outcome.js';
 import { areaOf } from './scorecard.js';
 
 const SCHEMA = 'https://json.schemastore.org/sarif-2.1.0.json';
@@ -83,7 +83,7 @@ function resultOf(finding: Finding, ruleIds: readonly string[]): object {
 
 function notificationsOf(report: Report): object[] {
   const reason = reasonOf(report);
-  const outcome = reason ? [`${outcomeOf(report)}: ${reason}`] : [];
+  const outcome = reason ? [`${headline(report)}: ${reason}`] : [];
   const unread = filesWith(report, 'failed').map((file) => `Not reviewed: ${file}`);
   const at = (level: string, texts: string[]): object[] => texts.map((text) => ({ level, message: message(text) }));
   return [

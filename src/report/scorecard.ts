@@ -1,7 +1,7 @@
 import { sum } from '../core/collections.js';
 import type { Finding, Severity } from '../core/finding.js';
 import type { Report } from '../core/report.js';
-import { isUnresolved, severityCounts } from './outcome.js';
+import { isUnresolved, severityCounts } from './facts.js';
 
 const AREAS = ['Security', 'Quality', 'Compatibility', 'Completeness'] as const;
 type Area = (typeof AREAS)[number];

@@ -1,5 +1,5 @@
 import { oneLine, plural } from '../core/text.js';
-import { dollars, duration, usageFacts } from './outcome.js';
+import { dollars, duration, usageFacts } from './facts.js';
 import { columns, spaced, widthOf } from './terminal/layout.js';
 import { paint, type Style } from './terminal/paint.js';
 import type { Stats } from './totals.js';

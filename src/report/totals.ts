@@ -2,7 +2,7 @@ import { sum } from '../core/collections.js';
 import type { Finding } from '../core/finding.js';
 import type { Report, ReviewerResult, Usage } from '../core/report.js';
 import { compareText } from '../core/text.js';
-import { type Outcome, outcomeOf } from './outcome.js';
+import { type Headline, headline } from './facts.js';
 
 export interface ReviewerStats {
   name: string;
@@ -95,7 +95,7 @@ function reviewerStats(name: string, allCalls: readonly ReviewerResult[], findin
 export function computeStats(reports: readonly Report[], dismissedIds: ReadonlySet<string>): Stats {
   const oldestFirst = reports.toSorted((a, b) => Date.parse(a.startedAt) - Date.parse(b.startedAt));
   const gated = reports.filter((report) => !report.bypassed);
-  const ended = (outcome: Outcome): number => gated.filter((report) => outcomeOf(report) === outcome).length;
+  const ended = (outcome: Headline): number => gated.filter((report) => headline(report) === outcome).length;
   const paid = reports.filter((report) => !report.cached && report.reviewers.length > 0);
   const calls = paid.flatMap((report) => report.reviewers);
   const findings = distinctFindings(oldestFirst, dismissedIds);

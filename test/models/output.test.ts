@@ -59,7 +59,7 @@ const CLIS = {
 };
 
 /** The answer or the ModelError; any other error fails the test. */
-function outcomeOf(cli, result) {
+function headline(cli, result) {
   try {
     return CLIS[cli].read({ ended: null, spawnError: null, ...result });
   } catch (error) {
@@ -68,7 +68,7 @@ function outcomeOf(cli, result) {
   }
 }
 
-const sample = (cli, name) => outcomeOf(cli, samplesOf(cli)[name]);
+const sample = (cli, name) => headline(cli, samplesOf(cli)[name]);
 const kindOf = (outcome) =>
   outcome instanceof ModelError ? `${outcome.code}${outcome.retryable ? ', retry' : ''}` : 'answer';
 
@@ -79,33 +79,33 @@ describe.each(Object.entries(CLIS))('%s', (cli, { good, outcomes }) => {
 
   test('each sample gets its error code, and a retry only where one can help', () => {
     const expected = Object.entries(outcomes).flatMap(([kind, names]) => names.split(' ').map((name) => [name, kind]));
-    const actual = Object.keys(samples).map((name) => [name, kindOf(outcomeOf(cli, samples[name]))]);
+    const actual = Object.keys(samples).map((name) => [name, kindOf(headline(cli, samples[name]))]);
     expect(Object.fromEntries(actual)).toEqual(Object.fromEntries(expected));
   });
 
   test("a wrapper script's banner does not hide the answer", () => {
-    expect(outcomeOf(cli, { ...whole, stdout: `Using node 20\n${whole.stdout}` })).toEqual(sample(cli, good));
+    expect(headline(cli, { ...whole, stdout: `Using node 20\n${whole.stdout}` })).toEqual(sample(cli, good));
   });
 
   test('output that is cut off anywhere is no answer', () => {
     for (let length = 0; length < whole.stdout.trimEnd().length; length++) {
-      expect(outcomeOf(cli, { ...whole, stdout: whole.stdout.slice(0, length) })).toBeInstanceOf(ModelError);
+      expect(headline(cli, { ...whole, stdout: whole.stdout.slice(0, length) })).toBeInstanceOf(ModelError);
     }
   });
 
   test('a whole answer with a failing exit is no answer', () => {
-    for (const exitCode of [1, 143, null]) expect(outcomeOf(cli, { ...whole, exitCode })).toBeInstanceOf(ModelError);
+    for (const exitCode of [1, 143, null]) expect(headline(cli, { ...whole, exitCode })).toBeInstanceOf(ModelError);
   });
 
   test('noise is a one-line error', () => {
     const noise = fc.oneof(fc.string({ unit: 'binary' }), fc.json());
     check(fc.record({ exitCode: fc.constantFrom(0, 1, null), stdout: noise, stderr: noise }), (result) => {
-      expect(outcomeOf(cli, result).message).toMatch(/^[^\p{Cc}]+$/u);
+      expect(headline(cli, result).message).toMatch(/^[^\p{Cc}]+$/u);
     });
   });
 
   test('damage to a failure never crashes, and never makes it an answer', () => {
-    const failures = Object.values(samples).filter((result) => kindOf(outcomeOf(cli, result)) !== 'answer');
+    const failures = Object.values(samples).filter((result) => kindOf(headline(cli, result)) !== 'answer');
     const damage = fc.tuple(fc.constantFrom(...failures), fc.nat(), fc.nat(40), fc.string());
     check(damage, ([result, at, length, added]) => {
       const splice = (text) => {
@@ -113,7 +113,7 @@ describe.each(Object.entries(CLIS))('%s', (cli, { good, outcomes }) => {
         return text.slice(0, start) + added + text.slice(start + length);
       };
       const damaged = { ...result, stdout: splice(result.stdout), stderr: splice(result.stderr) };
-      expect(outcomeOf(cli, damaged)).toBeInstanceOf(ModelError);
+      expect(headline(cli, damaged)).toBeInstanceOf(ModelError);
     });
   });
 
@@ -122,7 +122,7 @@ describe.each(Object.entries(CLIS))('%s', (cli, { good, outcomes }) => {
     check(fc.tuple(fc.constantFrom(...keys), fc.jsonValue()), ([key, value]) => {
       const retype = (json) => JSON.stringify(JSON.parse(json), (name, old) => (name === key ? value : old));
       const documents = cli === 'codex' ? whole.stdout.trim().split('\n') : [whole.stdout];
-      const outcome = outcomeOf(cli, { ...whole, stdout: documents.map(retype).join('\n') });
+      const outcome = headline(cli, { ...whole, stdout: documents.map(retype).join('\n') });
       expect(outcome.message ?? outcome.text).toEqual(expect.any(String));
     });
   });
@@ -131,7 +131,7 @@ describe.each(Object.entries(CLIS))('%s', (cli, { good, outcomes }) => {
     for (const filler of ['[', '{"a":', ' ', '\n{', 'error 4']) {
       const text = filler.repeat(filler === '\n{' ? 20_000 : 500_000);
       for (const exitCode of [0, 1]) {
-        expect(outcomeOf(cli, { exitCode, stdout: text, stderr: text })).toBeInstanceOf(ModelError);
+        expect(headline(cli, { exitCode, stdout: text, stderr: text })).toBeInstanceOf(ModelError);
       }
     }
   });
@@ -167,7 +167,7 @@ test('a Codex fixer whose sandbox cannot start has failed, although it exits 0',
 test("a damaged last message does not let Codex's earlier one stand in for it", () => {
   const whole = samplesOf('codex')['ok-json'];
   const stdout = whole.stdout.replace('{"type":"turn.completed"', '{"type":"item.completed","item":{"text":"BL\n$&');
-  expect(outcomeOf('codex', { ...whole, stdout })).toMatchObject({ code: 'BAD_OUTPUT' });
+  expect(headline('codex', { ...whole, stdout })).toMatchObject({ code: 'BAD_OUTPUT' });
 });
 
 test('Codex is stopped for a rejected login or a missing network only, however its output is chunked', () => {

@@ -23,7 +23,7 @@ export const COMMANDS = {
 };
 
 /** Saves the repository as `name` starts from it, then runs it undisturbed to learn what it does and how long it takes. */
-export async function rehearse(project, name) {
+export async function simulate(project, name) {
   const { argv, prepare, earlier = [] } = COMMANDS[name];
   project.restore('installed');
   project.hold('');

@@ -1,7 +1,7 @@
 // A worker thread with a machine of its own, so that one lane's blocking calls do not spoil another's aim.
 import { rmSync } from 'node:fs';
 import { parentPort, workerData } from 'node:worker_threads';
-import { COMMANDS, rehearse } from './commands.mjs';
+import { COMMANDS, simulate } from './commands.mjs';
 import { Project } from './project.mjs';
 import { randomFrom } from './random.mjs';
 import { runTrial } from './trial.mjs';
@@ -22,7 +22,7 @@ async function run(number) {
   // Seven commands and three signals: any 21 runs in a row hold every pair.
   const command = names[number % names.length];
   const signal = SIGNALS[number % SIGNALS.length];
-  rehearsals[command] ??= await rehearse(project, command);
+  rehearsals[command] ??= await simulate(project, command);
   const aim = random.pick(AIMS_BY_SHARE.filter((each) => each !== 'model' || rehearsals[command].callsModels));
   const trial = { number, command, signal, aim, target: random.pick(['group', 'gate']), looksFirst: random.below(2) };
   for (let tries = 1; ; tries++) {

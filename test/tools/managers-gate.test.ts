@@ -7,7 +7,7 @@ import {
   scriptModels,
   stageBugBesideNote,
 } from '../e2e/install-support.js';
-import { linkTool } from '../integrations/hooks/bench.js';
+import { linkTool } from '../install/hooks/bench.js';
 import { addRemote } from '../support/fixing.mjs';
 import { Sandbox } from '../support/sandbox.mjs';
 

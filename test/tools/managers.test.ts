@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { HookBench, linkTool } from '../integrations/hooks/bench.js';
+import { HookBench, linkTool } from '../install/hooks/bench.js';
 
 const FORMAT = 'echo format >> ~/order';
 

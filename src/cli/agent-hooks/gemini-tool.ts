@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { UsageError } from '../../core/errors.js';
 import { fieldsOf, textOf } from '../../core/json.js';
-import { Unforeseeable } from '../../git/rehearsal/steps.js';
-import { type Plan, planCommand } from '../../integrations/agents/shell/plan.js';
+import { type CommandPlan, planCommand } from '../../integrations/gemini-shell/plan.js';
+import { CannotSimulate } from '../../integrations/gemini-shell/steps.js';
 import { explain } from '../failure.js';
 import { EXIT, type Invocation, tell } from '../io.js';
 import { skipHook } from '../skip.js';
@@ -11,7 +11,7 @@ import { agentHost, readEvent, reportText, tellPerson } from './protocol.js';
 /** Gemini stops the command, and hands stderr to the model. */
 const STOP = 2;
 
-async function readPlan(invocation: Invocation): Promise<Plan | null> {
+async function readPlan(invocation: Invocation): Promise<CommandPlan | null> {
   const event = await readEvent(invocation);
   if ((event.tool_name ?? 'run_shell_command') !== 'run_shell_command') return null;
   const input = fieldsOf(event.tool_input);
@@ -22,8 +22,8 @@ async function readPlan(invocation: Invocation): Promise<Plan | null> {
   return planCommand(command, cwd, invocation.env);
 }
 
-async function gate(invocation: Invocation, { steps, summary }: Plan): Promise<number> {
-  const { gateAhead } = await import('../../gate/ahead.js');
+async function gate(invocation: Invocation, { steps, summary }: CommandPlan): Promise<number> {
+  const { gateAhead } = await import('../../integrations/gemini-shell/gate.js');
   const env = { ...invocation.env, ...(summary && { REVIEWGATE_SUMMARY: summary }) };
   const outcomes = await gateAhead(agentHost({ ...invocation, env }, 'gemini'), steps);
   const stopped = outcomes.find(({ result }) => result !== 'passed');
@@ -37,12 +37,12 @@ async function gate(invocation: Invocation, { steps, summary }: Plan): Promise<n
 }
 
 async function afterFailure(invocation: Invocation, error: unknown): Promise<number> {
-  if (error instanceof Unforeseeable) {
+  if (error instanceof CannotSimulate) {
     tell(`reviewgate: NOT RUN. What this command would commit or push cannot be known beforehand: ${error.message}.`);
     tell('Run the other steps first. Then run `git commit` or `git push` as its own command, with names spelt out.');
     return STOP;
   }
-  const { onlyWarns } = await import('../../gate/ahead.js');
+  const { onlyWarns } = await import('../../integrations/gemini-shell/gate.js');
   if (!invocation.signal.aborted && (await onlyWarns(invocation))) {
     tellPerson(`reviewgate: ${explain(error)}\nWARNING: this goes through UNREVIEWED, because onError is "warn".`);
     return EXIT.ok;

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type LoadedConfig, loadConfig } from '../../config/load.js';
 import { resolveOwnPath } from '../../config/own-layers.js';
-import { workingPolicy } from '../../config/policy.js';
+import { workingPolicy } from '../../config/versions.js';
 import { messageOf, systemCode, UsageError } from '../../core/errors.js';
 import { isRecord } from '../../core/json.js';
 import { packageFile } from '../../core/paths.js';

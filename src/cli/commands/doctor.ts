@@ -3,13 +3,12 @@ import type { Config } from '../../config/types.js';
 import { ExpectedError } from '../../core/errors.js';
 import { findRepo, type Repo } from '../../git/repo.js';
 import { gitVersion, OLDEST_GIT } from '../../git/version.js';
-import { agentWarnings } from '../../integrations/agents/status.js';
-import { launchesAnotherCopy } from '../../integrations/hooks/launcher.js';
-import { hookStatus } from '../../integrations/hooks/status.js';
-import { wantedHooks } from '../../store/install-record.js';
-import { EXIT, type Invocation, say } from '../io.js';
-import { type Check, hookCheck, sayChecks } from '../setup/checklist.js';
-import { modelChecks } from '../setup/model-checks.js';
+import { agentWarnings } from '../../install/agents/status.js';
+import type { Check } from '../../install/doctor/check.js';
+import { hookChecks } from '../../install/doctor/hooks.js';
+import { modelChecks } from '../../install/doctor/models.js';
+import { sayChecks } from '../checklist.js';
+import { EXIT, type Invocation, say, tell } from '../io.js';
 
 /** One part that cannot be checked must not hide the others. */
 function failure(name: string, error: unknown): Check {
@@ -27,19 +26,6 @@ async function checkGit({ cwd, env }: Invocation): Promise<{ repo: Repo | null; 
   }
 }
 
-async function hookChecks(repo: Repo | null, { env }: Invocation): Promise<Check[]> {
-  if (!repo) return [{ state: 'warn', name: 'hooks', detail: 'not checked, since this is not a git work tree' }];
-  const wanted = wantedHooks(repo);
-  const checks = (await hookStatus(repo)).map((status) => hookCheck(status, wanted.includes(status.name)));
-  const warn = (name: string, detail: string, mend: string): void => {
-    checks.push({ state: 'warn', name, detail, mend });
-  };
-  if (launchesAnotherCopy(repo)) warn('hooks', 'set up by another copy of reviewgate', 'reviewgate install');
-  if (env.REVIEWGATE === '0') warn('hooks', 'REVIEWGATE=0 is set, so they are skipped', 'unset REVIEWGATE');
-  for (const { detail, mend } of agentWarnings(repo, env)) warn('agents', detail, mend);
-  return checks;
-}
-
 function configChecks({ origins, notices }: LoadedConfig): Check[] {
   const sources = [...new Set(Object.values(origins))].filter((origin) => origin !== 'default');
   return [
@@ -54,7 +40,9 @@ export async function doctorCommand(
 ): Promise<number> {
   const { cwd, env } = invocation;
   const { repo, check } = await checkGit(invocation);
-  const checks = [check, ...(await hookChecks(repo, invocation).catch((error) => [failure('hooks', error)]))];
+  const checks = [check, ...(await hookChecks(repo, env).catch((error) => [failure('hooks', error)]))];
+  for (const warning of repo ? agentWarnings(repo, env) : [])
+    checks.push({ state: 'warn', name: 'agents', ...warning });
 
   let config: Config | null = null;
   try {
@@ -64,7 +52,7 @@ export async function doctorCommand(
   } catch (error) {
     checks.push(failure('config', error));
   }
-  if (config) checks.push(...(await modelChecks(config, invocation, options.live ?? false)));
+  if (config) checks.push(...(await modelChecks(config, { ...invocation, live: !!options.live, note: tell })));
 
   sayChecks(checks);
   const ready = checks.every(({ state }) => state !== 'fail');

@@ -5,18 +5,19 @@ import type { Config } from '../../config/types.js';
 import { UsageError } from '../../core/errors.js';
 import { currentTips } from '../../git/push.js';
 import { openRepo, type Repo } from '../../git/repo.js';
-import { installAgents } from '../../integrations/agents/install.js';
-import { agentWarnings } from '../../integrations/agents/status.js';
-import { installHooks } from '../../integrations/hooks/install.js';
-import { launcherScript } from '../../integrations/hooks/launcher.js';
-import { parseHookNames } from '../../integrations/hooks/names.js';
-import { hookStatus } from '../../integrations/hooks/status.js';
+import { installAgents } from '../../install/agents/install.js';
+import { agentWarnings } from '../../install/agents/status.js';
+import { hookCheck } from '../../install/doctor/hooks.js';
+import { installHooks } from '../../install/hooks/install.js';
+import { launcherScript } from '../../install/hooks/launcher.js';
+import { parseHookNames } from '../../install/hooks/names.js';
+import { hookStatus } from '../../install/hooks/status.js';
+import { describePairing, howToGetReviewer, pairings, whoseCommits } from '../../install/pairings.js';
 import { resolveModel } from '../../models/choose.js';
 import { recordInstall } from '../../store/install-record.js';
+import { sayChecks } from '../checklist.js';
 import { EXIT, type Invocation, say } from '../io.js';
-import { hookCheck, sayChecks } from '../setup/checklist.js';
-import { offerForLoneCli } from '../setup/lone-cli.js';
-import { describePairing, howToGetReviewer, pairings, whoseCommits } from '../setup/pairings.js';
+import { offerForLoneCli } from '../lone-cli.js';
 
 export interface InstallOptions {
   hooks?: string;

@@ -1,8 +1,8 @@
 import { openRepo, type Repo } from '../../git/repo.js';
-import { uninstallAgents } from '../../integrations/agents/install.js';
-import { uninstallHooks } from '../../integrations/hooks/install.js';
-import { type HookName, parseHookNames } from '../../integrations/hooks/names.js';
-import { hookStatus } from '../../integrations/hooks/status.js';
+import { uninstallAgents } from '../../install/agents/install.js';
+import { uninstallHooks } from '../../install/hooks/install.js';
+import { type HookName, parseHookNames } from '../../install/hooks/names.js';
+import { hookStatus } from '../../install/hooks/status.js';
 import { recordUninstall } from '../../store/install-record.js';
 import { EXIT, type Invocation, say } from '../io.js';
 import { type InstallOptions, refuseUserHooks } from './install.js';

@@ -4,7 +4,7 @@ import { digest } from '../../core/hash.js';
 import type { AuditResult, FileResult } from '../../core/report.js';
 import type { Repo } from '../../git/repo.js';
 import { takeSnapshot } from '../../git/snapshot.js';
-import { isSourcePath } from '../../packet/path-kinds.js';
+import { isSourcePath } from '../../prompt/path-kinds.js';
 import { wholeTree } from '../fix/existing.js';
 import type { Subject } from '../subject.js';
 

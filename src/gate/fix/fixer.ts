@@ -7,7 +7,7 @@ import { encodeName } from '../../git/names.js';
 import type { Repo } from '../../git/repo.js';
 import { withScratch } from '../../git/scratch.js';
 import type { Model } from '../../models/types.js';
-import { fixPrompt } from '../../packet/prompts.js';
+import { fixPrompt } from '../../prompt/prompts.js';
 import { Caller } from '../caller.js';
 import type { CommandResult } from '../commands.js';
 import { loadMaterial } from '../review/material.js';

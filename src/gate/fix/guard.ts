@@ -1,8 +1,8 @@
 import { isConfigFile } from '../../config/files.js';
 import type { FileDiff } from '../../core/change.js';
 import type { Finding } from '../../core/finding.js';
-import { guidancePathsFor } from '../../packet/guidance.js';
-import { isTestPath } from '../../packet/path-kinds.js';
+import { guidancePathsFor } from '../../prompt/guidance.js';
+import { isTestPath } from '../../prompt/path-kinds.js';
 
 const TEST_CASE = /^\s*(?:(?:it|test)\s*\(|(?:async\s+)?def\s+test|func\s+Test|#\[(?:\w+::)?test\]|@Test\b|it\s+['"])/;
 const MASK = /\[MASKED:[^\]]{1,80}\]/;

@@ -1,21 +1,21 @@
 import type { FileDiff } from '../../core/change.js';
 import { codeIsPresent } from '../../findings/decisions.js';
-import type { Brief } from '../../packet/brief.js';
-import type { Selection } from '../../packet/select.js';
+import type { Selection } from '../../prompt/select.js';
+import type { PromptContext } from '../../prompt/types.js';
 import type { Session } from '../session.js';
 import type { Previous, Subject } from '../subject.js';
 import { type Material, masked } from './material.js';
 import type { Policy } from './policy.js';
 import { rereviewOf } from './since.js';
 
-interface Sources extends Pick<Brief, 'lenses' | 'context'> {
+interface Sources extends Pick<PromptContext, 'lenses' | 'context'> {
   policy: Policy;
   material: Material;
   selection: Selection;
   previous: Previous | null;
 }
 
-function dismissalsIn({ store }: Session, diffs: FileDiff[]): Brief['dismissed'] {
+function dismissalsIn({ store }: Session, diffs: FileDiff[]): PromptContext['dismissed'] {
   const texts = new Map(diffs.map((diff) => [diff.path, diff.newText]));
   return store.dismissals
     .all()
@@ -26,7 +26,11 @@ function dismissalsIn({ store }: Session, diffs: FileDiff[]): Brief['dismissed']
 }
 
 /** All that a packet says besides its diff, with secrets masked wherever they were written. */
-export async function briefFor(session: Session, { mode, snapshot }: Subject, sources: Sources): Promise<Brief> {
+export async function briefFor(
+  session: Session,
+  { mode, snapshot }: Subject,
+  sources: Sources,
+): Promise<PromptContext> {
   const { config, options } = session;
   const { policy, material, selection, previous, lenses, context } = sources;
   const words = await masked(material.masker, {

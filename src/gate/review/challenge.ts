@@ -7,7 +7,7 @@ import { ruleOnChallenge } from '../../findings/challenge.js';
 import { parseChallengeReply } from '../../findings/reply.js';
 import { challengeSchema } from '../../findings/wire-schema.js';
 import type { Model } from '../../models/types.js';
-import { challengePrompt } from '../../packet/prompts.js';
+import { challengePrompt } from '../../prompt/prompts.js';
 import type { Records } from '../../store/records.js';
 import type { Caller } from '../caller.js';
 import { remember, type Session } from '../session.js';

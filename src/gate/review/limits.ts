@@ -3,7 +3,7 @@ import type { FileDiff } from '../../core/change.js';
 import { IncompleteError } from '../../core/errors.js';
 import { globMatcher } from '../../core/glob.js';
 import { plural } from '../../core/text.js';
-import { isSourcePath } from '../../packet/path-kinds.js';
+import { isSourcePath } from '../../prompt/path-kinds.js';
 
 const NAMED_PATHS = 5;
 /** A line's number and the space after it. */

@@ -1,4 +1,4 @@
-import { type Lens, lensesNamed } from '../../packet/lenses.js';
+import { type Lens, lensesNamed } from '../../prompt/lenses.js';
 import type { Session } from '../session.js';
 import type { Subject } from '../subject.js';
 import { seatCount } from './readers.js';

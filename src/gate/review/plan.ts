@@ -1,12 +1,12 @@
 import type { FileDiff } from '../../core/change.js';
 import type { FileResult } from '../../core/report.js';
 import { generatedMatcher } from '../../git/attributes.js';
-import type { Brief, Piece } from '../../packet/brief.js';
-import { gatherContext } from '../../packet/context.js';
-import { chooseLenses, effortForRisk } from '../../packet/lenses.js';
-import { byRisk } from '../../packet/path-kinds.js';
-import { packPieces, splitIntoPieces } from '../../packet/plan.js';
-import { type Selection, selectFiles } from '../../packet/select.js';
+import { gatherContext } from '../../prompt/context.js';
+import { chooseLenses, effortForRisk } from '../../prompt/lenses.js';
+import { byRisk } from '../../prompt/path-kinds.js';
+import { packChunks, splitIntoChunks } from '../../prompt/plan.js';
+import { type Selection, selectFiles } from '../../prompt/select.js';
+import type { DiffChunk, PromptContext } from '../../prompt/types.js';
 import type { Session } from '../session.js';
 import type { Previous, Subject } from '../subject.js';
 import { briefFor } from './brief.js';
@@ -17,8 +17,8 @@ import type { Policy } from './policy.js';
 import { changedSince } from './since.js';
 
 export interface Plan {
-  brief: Brief;
-  pieces: Piece[];
+  brief: PromptContext;
+  pieces: DiffChunk[];
   passes: Pass[];
   /** The files that models will read, and those that they will not. */
   review: FileDiff[];
@@ -71,8 +71,8 @@ export async function planReview(
   const { notes: context, shown } =
     repo && mode === 'change' ? await gatherContext(repo, snapshot.head, toRead) : { notes: [], shown: [] };
   const brief = await briefFor(session, subject, { policy, material, selection, previous, lenses, context });
-  const pieces = splitIntoPieces(toRead, brief, packetBytes);
-  if (limited) refuseIfTooLarge(config, toRead, packPieces(pieces, brief, packetBytes).length);
+  const pieces = splitIntoChunks(toRead, brief, packetBytes);
+  if (limited) refuseIfTooLarge(config, toRead, packChunks(pieces, brief, packetBytes).length);
   return {
     brief,
     pieces,

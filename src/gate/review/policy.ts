@@ -4,8 +4,8 @@ import { packageVersion } from '../../core/paths.js';
 import { decodeText } from '../../core/text.js';
 import { attributeFilesFor } from '../../git/attributes.js';
 import { readFiles } from '../../git/objects.js';
-import { type Guidance, guidancePathsFor } from '../../packet/guidance.js';
-import { promptsDigest } from '../../packet/version.js';
+import { type Guidance, guidancePathsFor } from '../../prompt/guidance.js';
+import { promptsDigest } from '../../prompt/version.js';
 import type { Session } from '../session.js';
 import type { Subject } from '../subject.js';
 

@@ -2,9 +2,9 @@ import { ModelError } from '../../core/errors.js';
 import { digest } from '../../core/hash.js';
 import { inParallel } from '../../core/parallel.js';
 import type { Model } from '../../models/types.js';
-import type { Brief } from '../../packet/brief.js';
-import { halve } from '../../packet/plan.js';
-import { crossCheckPrompt } from '../../packet/prompts.js';
+import { halve } from '../../prompt/plan.js';
+import { crossCheckPrompt } from '../../prompt/prompts.js';
+import type { PromptContext } from '../../prompt/types.js';
 import type { Unfinished } from '../../store/store.js';
 import { type Caller, firstAnswer } from '../caller.js';
 import { remember, type Session } from '../session.js';
@@ -44,7 +44,7 @@ export class Reading {
     const { config } = this.session;
     this.answers.push(...reused);
     this.count.total = tasks.length;
-    const readAll = (some: Task[], brief: Brief): Promise<unknown> =>
+    const readAll = (some: Task[], brief: PromptContext): Promise<unknown> =>
       inParallel(some, Math.max(config.limits.concurrency, this.panel.leads.length), async (task) => {
         await this.read(task, brief, this.panel.candidates(task.seat), true);
         this.count.done++;
@@ -105,7 +105,7 @@ export class Reading {
 
   private async read(
     task: Task,
-    brief: Brief,
+    brief: PromptContext,
     candidates: Model[],
     mayHalve: boolean,
     cause?: ModelError,

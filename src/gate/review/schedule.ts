@@ -1,8 +1,8 @@
 import type { Reply } from '../../core/finding.js';
 import type { Model } from '../../models/types.js';
-import type { Brief, Piece } from '../../packet/brief.js';
-import { packPieces } from '../../packet/plan.js';
-import { reviewPrompt } from '../../packet/review-prompt.js';
+import { packChunks } from '../../prompt/plan.js';
+import { reviewPrompt } from '../../prompt/review-prompt.js';
+import type { DiffChunk, PromptContext } from '../../prompt/types.js';
 import type { Part } from '../../store/shapes.js';
 import type { Session } from '../session.js';
 import type { Panel } from './panel.js';
@@ -14,7 +14,7 @@ import { readerOf } from './readers.js';
 export interface Task {
   pass: Pass;
   seat: number;
-  pieces: Piece[];
+  pieces: DiffChunk[];
   part: { index: number; of: number };
 }
 
@@ -57,7 +57,7 @@ function scheduleSeat(session: Session, plan: Plan, panel: Panel, parts: Part[],
       ? [[]]
       : rest.length === 0
         ? []
-        : packPieces(rest, plan.brief, session.config.limits.packetBytes);
+        : packChunks(rest, plan.brief, session.config.limits.packetBytes);
   const of = packets.length + reused.length;
   return {
     reused,
@@ -75,7 +75,7 @@ export function schedule(session: Session, plan: Plan, panel: Panel, parts: Part
   };
 }
 
-export function promptFor(session: Session, brief: Brief, { pass, seat, pieces, part }: Task): string {
+export function promptFor(session: Session, brief: PromptContext, { pass, seat, pieces, part }: Task): string {
   const lead = seat % Math.max(1, pass.lenses.length);
   const lenses = [...pass.lenses.slice(lead), ...pass.lenses.slice(0, lead)];
   return reviewPrompt({ ...brief, lenses }, pieces, { part, packetBytes: session.config.limits.packetBytes });

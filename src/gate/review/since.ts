@@ -1,6 +1,6 @@
 import type { FileDiff } from '../../core/change.js';
 import { listChanges } from '../../git/changes.js';
-import type { Brief } from '../../packet/brief.js';
+import type { PromptContext } from '../../prompt/types.js';
 import type { Session } from '../session.js';
 import { diffsOf, type Previous, pathsOf, type Subject } from '../subject.js';
 import { judgeReview } from './judge.js';
@@ -37,7 +37,7 @@ export async function changedSince(
 }
 
 /** What a re-review is told of the review before it. */
-export function rereviewOf(session: Session, { review }: Previous): Brief['rereview'] {
+export function rereviewOf(session: Session, { review }: Previous): PromptContext['rereview'] {
   const notes = [
     review.summary,
     ...review.checked.map((item) => `Checked: ${item}`),

@@ -27,7 +27,7 @@ export interface RefStep {
 }
 
 /** Exactly what is to be written. Making a plan changes nothing of the user's. */
-export interface Plan {
+export interface WritePlan {
   files: FileStep[];
   index: IndexStep[];
   drafts: IndexDraft[];
@@ -47,9 +47,9 @@ export async function planSteps(
   repo: Repo,
   wanted: { files: readonly FileStep[]; index: readonly IndexStep[] },
   folder: string,
-): Promise<Plan> {
+): Promise<WritePlan> {
   const { steps: files, clashes } = await planFiles(repo, wanted.files);
-  const plan: Plan = { files, index: [], drafts: [], head: null, keepFolders: [], clashes };
+  const plan: WritePlan = { files, index: [], drafts: [], head: null, keepFolders: [], clashes };
   if (wanted.index.length === 0) return plan;
 
   await waitForIndex(repo);
@@ -69,7 +69,7 @@ export async function planSteps(
   return plan;
 }
 
-export async function planFix(repo: Repo, steps: readonly Step[], stage: boolean, folder: string): Promise<Plan> {
+export async function planFix(repo: Repo, steps: readonly Step[], stage: boolean, folder: string): Promise<WritePlan> {
   const entries = await readEntries(repo);
   const isOnDisk = (path: string): boolean => readContent(repo.root, path) !== null;
   // A sparse checkout's absent files stay absent; the fix to them is in the index alone.

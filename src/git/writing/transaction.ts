@@ -12,18 +12,18 @@ import { isTemporaryIndex, replaceIndex } from './index-file.js';
 import { type Change, Journal } from './journal.js';
 import { sameContent } from './merge.js';
 import { packObjects } from './objects-pack.js';
-import type { Plan } from './plan.js';
+import type { WritePlan } from './plan.js';
 import { recover, rollBack } from './recover.js';
 import { moveRef } from './refs.js';
 
 /** An editor's `git status` rewrites the index at any time, so one plan going stale means little. */
 const ATTEMPTS = 5;
 
-type Outcome = { paths: string[] } | { clashes: string[] };
+type WriteResult = { paths: string[] } | { clashes: string[] };
 export type ApplyResult = { applied: true; paths: string[] } | { applied: false; clashes: string[] };
 
 /** Takes all the disk space that making the change, or taking it back, will need. */
-async function prepare(repo: Repo, journal: Journal, kind: Change['kind'], plan: Plan): Promise<Change> {
+async function prepare(repo: Repo, journal: Journal, kind: Change['kind'], plan: WritePlan): Promise<Change> {
   const { files, index, head } = plan;
   files.forEach((step, at) => {
     if (step.from) stageContent(journal.staged(at, 'from'), step.from);
@@ -38,7 +38,7 @@ async function prepare(repo: Repo, journal: Journal, kind: Change['kind'], plan:
   return { kind, files, index, head, folders, temporary: isTemporaryIndex(repo), drafts, objects };
 }
 
-function writeFiles(repo: Repo, journal: Journal, { files, keepFolders }: Plan): void {
+function writeFiles(repo: Repo, journal: Journal, { files, keepFolders }: WritePlan): void {
   const requireUnchanged = ({ path, from }: FileStep): void => {
     if (!sameContent(readContent(repo.root, path), from)) throw new MovedError(`${path} keeps changing`);
   };
@@ -56,7 +56,7 @@ function writeFiles(repo: Repo, journal: Journal, { files, keepFolders }: Plan):
 }
 
 /** Nothing is awaited from the first file to the last index, so no signal handler can run in between. */
-async function write(repo: Repo, journal: Journal, change: Change, plan: Plan): Promise<void> {
+async function write(repo: Repo, journal: Journal, change: Change, plan: WritePlan): Promise<void> {
   const replaced: { file: string; copy: string; stamp: string }[] = [];
   try {
     writeFiles(repo, journal, plan);
@@ -79,9 +79,9 @@ async function attempt(
   repo: Repo,
   journal: Journal,
   kind: Change['kind'],
-  plan: Plan,
+  plan: WritePlan,
   signal?: AbortSignal,
-): Promise<Outcome> {
+): Promise<WriteResult> {
   if (plan.clashes.length > 0) return { clashes: sortedOnce(plan.clashes) };
   const paths = sortedOnce([...plan.files, ...plan.index].map(({ path }) => path));
   // A fix that is there already must not take the place of the one that `undo` would take back.
@@ -120,11 +120,11 @@ function explained(error: unknown, journal: Journal): unknown {
 export async function transact(
   repo: Repo,
   kind: Change['kind'],
-  makePlan: (journal: Journal) => Promise<Plan>,
+  makePlan: (journal: Journal) => Promise<WritePlan>,
   signal?: AbortSignal,
-): Promise<Outcome> {
+): Promise<WriteResult> {
   const journal = new Journal(repo);
-  const run = async (): Promise<Outcome> => {
+  const run = async (): Promise<WriteResult> => {
     await recover(repo, journal);
     for (let tries = 1; ; tries++) {
       try {
@@ -144,7 +144,7 @@ export async function transact(
 
 export async function transactFix(
   repo: Repo,
-  makePlan: (journal: Journal) => Promise<Plan>,
+  makePlan: (journal: Journal) => Promise<WritePlan>,
   signal?: AbortSignal,
 ): Promise<ApplyResult> {
   const outcome = await transact(repo, 'fix', makePlan, signal);

@@ -2,9 +2,9 @@ import type { Finding } from '../../core/finding.js';
 import type { Report } from '../../core/report.js';
 import { clip, oneLine, plural, printable } from '../../core/text.js';
 import { shortId } from '../../git/commits.js';
+import { headline, isUnresolved, reasonOf, subjectFacts } from '../../report/facts.js';
 import { filesWith, findingFacts, placeOf, standingOf } from '../../report/labels.js';
 import { codeBlock, markdownText } from '../../report/markdown-text.js';
-import { isUnresolved, outcomeOf, reasonOf, subjectFacts } from '../../report/outcome.js';
 import { mark } from './marks.js';
 import type { Placed } from './placement.js';
 
@@ -17,7 +17,7 @@ const CODE_LIMIT = 8000;
 const prose = (text: string): string => markdownText(clip(printable(text), TEXT_LIMIT));
 const paragraphs = (blocks: readonly string[]): string => blocks.filter(Boolean).join('\n\n');
 
-function headline(finding: Finding): string {
+function findingTitle(finding: Finding): string {
   const standing = finding.blocking ? 'blocking' : standingOf(finding);
   const title = markdownText(oneLine(finding.title, 200));
   return `**${finding.severity} · ${title}**${standing ? ` (${markdownText(clip(standing, 200))})` : ''}`;
@@ -40,7 +40,7 @@ function explanation(finding: Finding, whole: boolean): string[] {
 }
 
 export function commentBody({ finding, whole }: Placed): string {
-  return paragraphs([mark('finding', finding.id), headline(finding), ...explanation(finding, whole)]);
+  return paragraphs([mark('finding', finding.id), findingTitle(finding), ...explanation(finding, whole)]);
 }
 
 /** For a comment that has replies, and so cannot be deleted. Its suggestion must no longer be on offer. */
@@ -57,7 +57,7 @@ function listed(label: string, items: readonly string[]): string {
 export function summaryBody(report: Report, inline: readonly Placed[], unread: readonly string[]): string {
   const opening = paragraphs([
     mark('summary'),
-    `## reviewgate: ${outcomeOf(report)}${unread.length > 0 ? ', on part of the change' : ''}`,
+    `## reviewgate: ${headline(report)}${unread.length > 0 ? ', on part of the change' : ''}`,
     markdownText(
       clip([`commit ${shortId(report.target.commit ?? '')}`, ...subjectFacts(report).slice(1)].join(' · '), 300),
     ),
@@ -70,7 +70,7 @@ export function summaryBody(report: Report, inline: readonly Placed[], unread: r
     listed('Skipped', filesWith(report, 'skipped')),
   ]);
   const findings = report.findings.filter(isUnresolved).map((finding) => {
-    const head = [headline(finding), markdownText(clip(placeOf(finding), 300))].filter(Boolean).join(' · ');
+    const head = [findingTitle(finding), markdownText(clip(placeOf(finding), 300))].filter(Boolean).join(' · ');
     const isInline = inline.some((placed) => placed.finding === finding);
     return isInline ? `${head} · see the comment there` : paragraphs([head, ...explanation(finding, false)]);
   });

@@ -1,5 +1,5 @@
 import type { Report } from '../../core/report.js';
-import { isUnresolved } from '../../report/outcome.js';
+import { isUnresolved } from '../../report/facts.js';
 import type { GitHub } from './client.js';
 import { type Placed, type PullFile, placeInDiff } from './placement.js';
 import type { Pull } from './pull.js';

@@ -3,7 +3,7 @@ import type { Report } from '../../core/report.js';
 import { decisionsFor } from '../../findings/decisions.js';
 import { findRun, pastRuns } from '../../gate/history.js';
 import { shortId } from '../../git/commits.js';
-import { isUnresolved } from '../../report/outcome.js';
+import { isUnresolved } from '../../report/facts.js';
 import type { Store } from '../../store/store.js';
 import { type Pull, pullLabel } from './pull.js';
 

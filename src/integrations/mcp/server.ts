@@ -19,7 +19,7 @@ export interface Surroundings extends Pick<Host, 'cwd' | 'env' | 'signal'> {
   describe(progress: Progress): string;
 }
 
-type Request = RequestHandlerExtra<ServerRequest, ServerNotification>;
+type ToolCall = RequestHandlerExtra<ServerRequest, ServerNotification>;
 
 /** A client gives up on a call that stays silent, and a model can think for minutes. */
 const REMINDER_MS = 10_000;
@@ -27,7 +27,7 @@ const REMINDER_MS = 10_000;
 const INSTRUCTIONS = `Another model reviews your work. Call review before you commit or hand over. Fix each blocking \
 finding, or dismiss it with evidence, and review again. When the result says to stop and ask the person, do so.`;
 
-function progressOf({ _meta, sendNotification }: Request): { send(message: string): void; stop(): void } {
+function progressOf({ _meta, sendNotification }: ToolCall): { send(message: string): void; stop(): void } {
   const progressToken = _meta?.progressToken;
   let progress = 0;
   const send = (message: string): void => {
@@ -43,7 +43,7 @@ function progressOf({ _meta, sendNotification }: Request): { send(message: strin
 async function callTool(
   tool: Tool,
   input: { directory?: string },
-  request: Request,
+  request: ToolCall,
   client: string,
   around: Surroundings,
 ): Promise<CallToolResult> {

@@ -3,8 +3,8 @@ import { sum } from '../../core/collections.js';
 import type { Finding } from '../../core/finding.js';
 import type { FileResult, Report } from '../../core/report.js';
 import { clip, plural } from '../../core/text.js';
+import { groupByFile } from '../facts.js';
 import { pathText } from '../labels.js';
-import { groupByFile } from '../outcome.js';
 import { findingCard } from './finding.js';
 import { type Content, html, type Markup } from './markup.js';
 

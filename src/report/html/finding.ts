@@ -1,5 +1,6 @@
 import { type Finding, isFiltered } from '../../core/finding.js';
 import type { Report } from '../../core/report.js';
+import { isUnresolved } from '../facts.js';
 import {
   challengeNote,
   findingFacts,
@@ -10,7 +11,6 @@ import {
   scoreReasons,
   standingOf,
 } from '../labels.js';
-import { isUnresolved } from '../outcome.js';
 import { html, type Markup } from './markup.js';
 
 /** A filtered finding may share its id with one that was kept. */

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Report } from '../../core/report.js';
-import { auditFacts, failuresOf, outcomeFacts, outcomeOf, reasonOf, subjectFacts } from '../outcome.js';
+import { auditFacts, failuresOf, headline, headlineFacts, reasonOf, subjectFacts } from '../facts.js';
 import type { View } from '../view.js';
 import { fileSections } from './files.js';
 import { findingCard } from './finding.js';
@@ -16,11 +16,11 @@ function contentPolicy(): string {
 }
 
 function banner(report: Report): Markup {
-  const outcome = outcomeOf(report);
+  const outcome = headline(report);
   const reason = reasonOf(report);
   const warnings = [...failuresOf(report), ...report.notices];
   return html`<div class="panel banner" data-outcome="${outcome}">
-<div class="verdict"><h1>${outcome}</h1><span>${outcomeFacts(report).join(' · ')}</span></div>
+<div class="verdict"><h1>${outcome}</h1><span>${headlineFacts(report).join(' · ')}</span></div>
 <p class="muted">${subjectFacts(report).join(' · ')}</p>
 ${report.audit && html`<p class="muted">${auditFacts(report).join(' · ')}</p>`}
 ${reason && html`<p><b>Reason:</b> ${reason}</p>`}
@@ -39,7 +39,7 @@ export function renderHtml(report: Report, view: View): string {
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="${contentPolicy()}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${outcomeOf(report)} · ${report.target.label} · reviewgate</title>
+<title>${headline(report)} · ${report.target.label} · reviewgate</title>
 <style>${new Markup(STYLE)}</style>
 </head>
 <body>

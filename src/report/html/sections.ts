@@ -1,8 +1,8 @@
 import type { Finding } from '../../core/finding.js';
 import type { FixAttempt, Report } from '../../core/report.js';
 import { agreementOf } from '../agreement.js';
+import { fixHeadline, OWN_FAMILY_NOTE, reviewerFacts, reviewerName, severityCounts } from '../facts.js';
 import { filesWith, pathText, stillOpen } from '../labels.js';
-import { fixHeadline, OWN_FAMILY_NOTE, reviewerFacts, reviewerName, severityCounts } from '../outcome.js';
 import { patchLines } from '../patch.js';
 import { SCORECARD_RULE, scorecardOf } from '../scorecard.js';
 import { filterKeys, findingLink, severityBadge, stateTag } from './finding.js';

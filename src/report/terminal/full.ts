@@ -1,7 +1,7 @@
 import type { Report, ReviewerResult } from '../../core/report.js';
 import { oneLine } from '../../core/text.js';
+import { reviewerFacts, reviewerName } from '../facts.js';
 import { filesWith } from '../labels.js';
-import { reviewerFacts, reviewerName } from '../outcome.js';
 import { renderPatch } from '../patch.js';
 import type { View } from '../view.js';
 import { findingCard } from './card.js';

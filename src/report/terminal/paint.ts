@@ -1,6 +1,6 @@
 import kleur from 'kleur';
 import type { Severity } from '../../core/finding.js';
-import type { Outcome } from '../outcome.js';
+import type { Headline } from '../facts.js';
 
 export type Style = 'red' | 'green' | 'yellow' | 'cyan' | 'bold' | 'dim';
 
@@ -16,7 +16,7 @@ export function paint(color: boolean, text: string, ...styles: Style[]): string 
 
 export const SEVERITY_STYLE: Record<Severity, Style> = { P0: 'red', P1: 'red', P2: 'yellow', P3: 'cyan', P4: 'dim' };
 
-export const OUTCOME_STYLE: Record<Outcome, Style> = {
+export const OUTCOME_STYLE: Record<Headline, Style> = {
   APPROVE: 'green',
   CONCERNS: 'yellow',
   BLOCK: 'red',

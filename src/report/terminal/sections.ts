@@ -2,8 +2,8 @@ import { isDeepStrictEqual } from 'node:util';
 import type { FileResult, Report } from '../../core/report.js';
 import { clip, oneLine } from '../../core/text.js';
 import { agreementOf } from '../agreement.js';
+import { auditFacts, fixHeadline, headline, headlineFacts, OWN_FAMILY_NOTE, reasonOf } from '../facts.js';
 import { filesWith, pathText, placeOf, stillOpen } from '../labels.js';
-import { auditFacts, fixHeadline, OWN_FAMILY_NOTE, outcomeFacts, outcomeOf, reasonOf } from '../outcome.js';
 import type { View } from '../view.js';
 import { columns, fitList, message, paragraph, spaced, widthOf } from './layout.js';
 import { OUTCOME_STYLE, paint } from './paint.js';
@@ -13,11 +13,11 @@ const MOST_REMAINING = 3;
 
 /** The verdict, and its reason where it has one. `subject` goes on the same line when there is no heading. */
 export function verdictLines(report: Report, view: View, subject: readonly string[] = []): string[] {
-  const outcome = outcomeOf(report);
+  const outcome = headline(report);
   const word = paint(view.color, outcome, OUTCOME_STYLE[outcome], 'bold');
   const reason = reasonOf(report);
   return [
-    [word, ...subject, ...outcomeFacts(report)].join(' · '),
+    [word, ...subject, ...headlineFacts(report)].join(' · '),
     ...(reason ? message(`Reason: ${view.full ? reason : clip(reason, 600)}`) : []),
   ];
 }

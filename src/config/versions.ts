@@ -1,0 +1,118 @@
+import { digest } from '../core/hash.js';
+import type { Repo } from '../git/repo.js';
+import type { Acceptance, Accepted } from './acceptance.js';
+import { inlineFiles } from './named-files.js';
+import type { FileLayer } from './own-layers.js';
+import { type FileReader, folderReader, textOf, treeReader } from './readers.js';
+import { findSources, noteShadowed, readSettings, SOURCE_PATHS, type Source } from './source.js';
+
+/** One version of the repository's config, with the files that go with it. */
+export interface ConfigVersion {
+  sources: Source[];
+  read: FileReader;
+  /** Which version, for people; null for the working copy. */
+  version: string | null;
+}
+
+const ACCEPTED = 'as accepted by `reviewgate install`';
+export const ATTRIBUTES = '.gitattributes';
+
+export function fingerprint(value: Source | string | null | undefined): string {
+  return digest(value ?? null);
+}
+
+export async function workingPolicy(root: string): Promise<ConfigVersion> {
+  const read = folderReader(root);
+  return { sources: await findSources(read), read, version: null };
+}
+
+export async function committedPolicy(repo: Repo, base: string): Promise<ConfigVersion> {
+  const read = treeReader(repo, base);
+  // Every review asks for the root's attributes, so they come in the same git process.
+  await read([...SOURCE_PATHS, ATTRIBUTES]);
+  return { sources: await findSources(read), read, version: 'as committed' };
+}
+
+/** `read`, with the accepted text in place of each file that `applies` to. */
+function withAcceptedFiles(
+  read: FileReader,
+  { files }: Acceptance,
+  applies: (file: Acceptance['files'][number], committed: string | null) => Promise<boolean> | boolean,
+): FileReader {
+  return async (paths) => {
+    const found = await read(paths);
+    for (const file of files.filter(({ path }) => paths.includes(path))) {
+      if (await applies(file, textOf(found.get(file.path)))) found.set(file.path, { text: file.value });
+    }
+    return found;
+  };
+}
+
+/** All that was accepted, whatever is committed. */
+export function acceptedPolicy(committed: ConfigVersion, acceptance: Acceptance): ConfigVersion {
+  const sources = acceptance.config.value ? [acceptance.config.value] : [];
+  return { sources, read: withAcceptedFiles(committed.read, acceptance, () => true), version: ACCEPTED };
+}
+
+/** What judges a change: each committed file, unless `install` has accepted another text in place of that one. */
+export function policyInForce(
+  repo: Repo,
+  committed: ConfigVersion,
+  working: ConfigVersion,
+  acceptance: Acceptance | null,
+): ConfigVersion {
+  if (!acceptance) return committed;
+  const movedOn = acceptance.head !== (repo.head?.commit ?? null);
+  const applies = <T extends Source | string | null>(accepted: Accepted<T>, atBase: T | null, onDisk: T | null) => {
+    const print = fingerprint(atBase);
+    // A later revert, or an older branch, brings a superseded text back on purpose.
+    const isBack = movedOn && atBase !== null && print === fingerprint(onDisk);
+    return accepted.supersedes.includes(print) && print !== fingerprint(accepted.value) && !isBack;
+  };
+  const read = withAcceptedFiles(committed.read, acceptance, async (file, atBase) =>
+    applies(file, atBase, textOf((await working.read([file.path])).get(file.path))),
+  );
+  const useAccepted = applies<Source | null>(
+    acceptance.config,
+    committed.sources[0] ?? null,
+    working.sources[0] ?? null,
+  );
+  return { ...(useAccepted ? acceptedPolicy(committed, acceptance) : committed), read };
+}
+
+export async function repositoryLayer(
+  { sources, read, version }: ConfigVersion,
+  notices: string[],
+): Promise<FileLayer> {
+  const [source] = sources;
+  if (!source) return { origin: 'repository', values: {}, paths: [] };
+  noteShadowed(sources, notices);
+  const origin = version ? `${source.name} (${version})` : source.name;
+  const layer = { origin, values: await readSettings(source, origin, notices) };
+  return { ...layer, paths: [source.name, ...(await inlineFiles(layer, read, notices))] };
+}
+
+/** Says which of the working copy's config, rule and attribute files are not the ones in force. */
+export async function differenceNotice(
+  used: ConfigVersion,
+  working: ConfigVersion,
+  paths: string[],
+): Promise<string[]> {
+  const [usedSource, workingSource] = [used.sources[0], working.sources[0]];
+  const others = [...paths.filter((path) => path !== usedSource?.name), ATTRIBUTES];
+  const [inForce, onDisk] = await Promise.all([used.read(others), working.read(others)]);
+  const differing = others.filter((path) => {
+    const [before, after] = [textOf(inForce.get(path)), textOf(onDisk.get(path))];
+    // A sparse checkout may lack a rule file.
+    if (path !== ATTRIBUTES) return after !== null && before !== after;
+    const generated = (text: string | null) => text?.split('\n').filter((line) => line.includes('linguist-generated'));
+    return String(generated(before) ?? '') !== String(generated(after) ?? '');
+  });
+  const changedSource = fingerprint(usedSource) === fingerprint(workingSource) ? null : (workingSource ?? usedSource);
+  if (changedSource) differing.unshift(changedSource.name);
+  if (differing.length === 0) return [];
+  return [
+    `The working copy of ${differing.join(', ')} differs and is not used: the config ${used.version} judges this ` +
+      'change. `reviewgate install` accepts the working copy at once.',
+  ];
+}

@@ -1,0 +1,153 @@
+import { realpathSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Env } from '../../core/env.js';
+import { homeDir } from '../../core/paths.js';
+import { oneLine } from '../../core/text.js';
+import { effectOfGit } from './git-arguments.js';
+import {
+  type Call,
+  callOf,
+  gitCallOf,
+  HARMLESS,
+  isGated,
+  mentionsGatedGit,
+  passesOnGit,
+  redirectsGit,
+  SHELLS,
+} from './programs.js';
+import { type Command, isKnown, readScript, shownWord } from './script.js';
+import type { PlannedStep } from './simulate.js';
+import { CannotSimulate } from './steps.js';
+
+export interface CommandPlan {
+  /** Ends with the last commit or push, and is empty when there is none. */
+  steps: PlannedStep[];
+  /** The folder of each commit or push that was given `REVIEWGATE=0`. */
+  skipped: string[];
+  summary: string | undefined;
+}
+
+/** What one shell keeps to itself. */
+interface Shell {
+  cwd: string;
+  variables: Record<string, string>;
+}
+
+const MOST_ALIASES = 10;
+const quoted = (words: readonly string[]): string => `\`${oneLine(shownWord(words.join(' ')), 80)}\``;
+const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
+
+class Planner {
+  readonly plan: CommandPlan = { steps: [], skipped: [], summary: undefined };
+  /** Why nothing that comes later can be foreseen. */
+  private doubt: string | null = null;
+  /** A step that ran only if the commands before it succeeded, which is certain only until their `&&` chain ends. */
+  private conditional: string | null = null;
+  private readonly written: string[] = [];
+
+  constructor(
+    private readonly text: string,
+    private readonly env: Env,
+  ) {}
+
+  async script(text: string, shell: Shell, mayBeSkipped = false): Promise<void> {
+    await this.commands(readScript(text, homeDir(this.env)), shell, mayBeSkipped);
+  }
+
+  private async commands(commands: Command[], shell: Shell, inDoubtfulPlace: boolean): Promise<void> {
+    if (commands.some(({ after }) => after === '&')) this.doubt ??= 'a part of it runs in the background';
+    let mayBeSkipped = inDoubtfulPlace;
+    for (const [at, command] of commands.entries()) {
+      const { after, words } = command;
+      if (at > 0 && (after === ';' || after === '||')) {
+        this.doubt ??= this.conditional;
+        mayBeSkipped = inDoubtfulPlace || after === '||';
+      }
+      const isPiped = after === '|' || commands[at + 1]?.after === '|';
+      const own = isPiped ? { ...shell } : shell;
+      for (const inner of command.inner) await this.commands(inner, { ...own }, mayBeSkipped);
+      for (const file of command.writes) {
+        if (isKnown(file)) this.written.push(resolve(own.cwd, file));
+        else this.doubt ??= `${quoted(words)} writes to a file whose name is not spelt out`;
+      }
+      const changesState = await this.call(callOf(words), words, own, mayBeSkipped);
+      if (changesState && mayBeSkipped) this.conditional ??= `${quoted(words)} may or may not run before it`;
+      // In `a || b && c`, c runs whether or not b did.
+      if (after === '||') this.doubt ??= this.conditional;
+      mayBeSkipped ||= !changesState;
+    }
+  }
+
+  /** Returns whether the call is one whose effect is followed. */
+  private async call(call: Call, words: string[], shell: Shell, mayBeSkipped: boolean): Promise<boolean> {
+    const { program, args } = call;
+    const variables = { ...shell.variables, ...call.variables };
+    const redirecting = Object.keys(call.variables).find(redirectsGit);
+    if (redirecting) this.doubt ??= `it sets ${redirecting}`;
+    if (call.isControlled) this.doubt ??= `it uses ${quoted(words.slice(0, 1))}`;
+
+    if (program === 'git') return this.git(args, { cwd: shell.cwd, variables }, words);
+    if (program === 'cd') return this.changeFolder(args, shell, words);
+    const script = SHELLS.has(program) ? args[args.findIndex((arg) => /^-[a-z]*c$/.test(arg)) + 1 || -1] : undefined;
+    if (script !== undefined && isKnown(script)) await this.script(script, { ...shell, variables }, mayBeSkipped);
+    else if (program === '') shell.variables = variables;
+    else if (!HARMLESS.has(program)) {
+      const readsScript = script !== undefined || args.every((arg) => arg.startsWith('-'));
+      const evaluates = program === 'eval' || (SHELLS.has(program) && readsScript);
+      const hidesScript = args.some((arg, at) => SHELLS.has(arg) && mentionsGatedGit(args.slice(at).join(' ')));
+      const hidesGit = passesOnGit(isKnown(program) ? args : ['git', ...args]);
+      if (hidesGit || hidesScript || (evaluates && mentionsGatedGit(this.text)))
+        throw new CannotSimulate(`git is run through ${quoted(words)}`);
+      this.doubt ??= `${quoted(words)} runs first, and may change files or branches`;
+    }
+    return false;
+  }
+
+  private changeFolder(args: string[], shell: Shell, words: string[]): boolean {
+    const [folder = homeDir(this.env), ...more] = args.filter((arg) => arg !== '--');
+    const path = resolve(shell.cwd, folder);
+    if (more.length === 0 && isFolder(path)) shell.cwd = path;
+    else this.doubt ??= `${quoted(words)} does not name a folder that exists`;
+    return true;
+  }
+
+  private async git(given: string[], shell: Shell, words: string[], depth = 0): Promise<boolean> {
+    const { name, args, folders, oddOption } = gitCallOf(given);
+    const cwd = resolve(folders.length > 0 ? realpathSync(shell.cwd) : shell.cwd, ...folders);
+    const effect = effectOfGit(name, args);
+    if (effect === 'harmless') return false;
+    if (oddOption) this.doubt ??= `git is given ${quoted([oddOption])}`;
+    if (!isFolder(cwd)) this.doubt ??= `${quoted(words)} does not name a folder that exists`;
+
+    if (effect === null && depth < MOST_ALIASES) {
+      const { git } = await import('../../git/run.js');
+      const query = ['config', '--get', `alias.${name}`];
+      const alias =
+        isKnown(name) && isFolder(cwd) ? await git({ root: cwd, env: this.env }, query, { okCodes: 'any' }) : '';
+      if (alias.startsWith('!') ? mentionsGatedGit(alias) : !isKnown(name) && /\b(commit|push)\b/.test(this.text))
+        throw new CannotSimulate(`git is run through ${quoted(words)}`);
+      const [expanded] = alias.startsWith('!') ? [] : readScript(alias, '~');
+      if (expanded) return this.git([...expanded.words, ...args], { ...shell, cwd }, words, depth + 1);
+    }
+    const step = typeof effect === 'object' ? effect : null;
+    const gated = isGated(step?.kind ?? name);
+    if (gated && shell.variables.REVIEWGATE === '0') this.plan.skipped.push(cwd);
+    else if (gated && this.doubt) throw new CannotSimulate(this.doubt);
+    else if (step) {
+      this.plan.steps.push({ step, cwd, written: [...this.written] });
+      const summary = shell.variables.REVIEWGATE_SUMMARY;
+      if (summary && isKnown(summary)) this.plan.summary = summary;
+      return step.kind !== 'push';
+    } else if (gated) throw new CannotSimulate(`${quoted(words)} has a variable, a wildcard or an unusual option`);
+    this.doubt ??= `${quoted(words)} runs first, and may change files or branches`;
+    return false;
+  }
+}
+
+/** The git commands that lead to each commit and push in a shell command. Throws `CannotSimulate` rather than guess. */
+export async function planCommand(text: string, cwd: string, env: Env): Promise<CommandPlan> {
+  const planner = new Planner(text, env);
+  await planner.script(text, { cwd, variables: env.REVIEWGATE ? { REVIEWGATE: env.REVIEWGATE } : {} });
+  const { plan } = planner;
+  return { ...plan, steps: plan.steps.slice(0, plan.steps.findLastIndex(({ step }) => isGated(step.kind)) + 1) };
+}

@@ -1,0 +1,126 @@
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import { basename, dirname, join, sep } from 'node:path';
+import type { Snapshot } from '../../core/change.js';
+import type { Env } from '../../core/env.js';
+import { oneLine, splitLines } from '../../core/text.js';
+import { withEmptyFolder } from '../../git/folders.js';
+import type { PushUpdate } from '../../git/push.js';
+import { findRepo, type Repo } from '../../git/repo.js';
+import { git } from '../../git/run.js';
+import { takeSnapshot } from '../../git/snapshot.js';
+import { pushedRefs, type Refs } from './pushed-refs.js';
+import { Stage } from './stage.js';
+import { CannotSimulate, type CommitStep, type GitStep } from './steps.js';
+
+export interface PlannedStep {
+  step: GitStep;
+  cwd: string;
+  /** Files that the shell will have written by then. */
+  written: string[];
+}
+
+export type Simulated = { repo: Repo } & ({ snapshot: Snapshot } | { remote: string; updates: PushUpdate[] });
+
+/** One repository, as it will be after the steps so far. */
+interface Future extends Refs {
+  repo: Repo;
+  stage: Stage;
+  head: Repo['head'];
+}
+
+async function futureOf(repo: Repo, indexCopy: string): Promise<Future> {
+  const current = (await git(repo, ['symbolic-ref', '--quiet', 'HEAD'], { okCodes: [1] })) || 'HEAD';
+  return { repo, stage: new Stage(repo, indexCopy), head: repo.head, current, moved: new Map() };
+}
+
+async function parentsOf({ repo, head }: Future, amend: boolean): Promise<string[]> {
+  if (!head) return [];
+  if (amend) return splitLines(await git(repo, ['rev-parse', `${head.commit}^@`]));
+  const mergeHead = join(repo.gitDir, 'MERGE_HEAD');
+  const isMerge = head === repo.head && existsSync(mergeHead);
+  return [head.commit, ...(isMerge ? splitLines(readFileSync(mergeHead, 'utf8')) : [])];
+}
+
+/** An agent may run `git add` beside this command. Alone the commit would fail, so refusing it loses nothing. */
+async function refuseIfRacing(repo: Repo): Promise<void> {
+  if (await git(repo, ['--no-optional-locks', 'status', '--porcelain']))
+    throw new CannotSimulate('nothing is staged yet, so it could only record what another command stages meanwhile');
+}
+
+/** Moves the future's HEAD to a stand-in for the commit, which no ref points at. */
+async function commit(future: Future, cwd: string, step: CommitStep, at: Date): Promise<Snapshot> {
+  const { repo, stage, head } = future;
+  const indexFile = await stage.forCommit(cwd, step, head?.tree ?? repo.emptyTree);
+  const staged = await takeSnapshot({ ...repo, indexFile }, { kind: 'staged' });
+  const parents = await parentsOf(future, step.amend);
+  if (staged.head === (head?.tree ?? repo.emptyTree) && parents.length < 2 && !step.mayBeEmpty)
+    await refuseIfRacing(repo);
+  const identity = Object.entries({ NAME: 'reviewgate', EMAIL: 'reviewgate@invalid', DATE: at.toISOString() });
+  const env = Object.fromEntries(
+    ['AUTHOR', 'COMMITTER'].flatMap((role) => identity.map(([field, value]) => [`GIT_${role}_${field}`, value])),
+  );
+  const id = await git(
+    repo,
+    [
+      'commit-tree',
+      ...parents.flatMap((parent) => ['-p', parent]),
+      '-m',
+      'The commit that is about to be made',
+      staged.head,
+    ],
+    {
+      env,
+    },
+  );
+  future.head = { commit: id, tree: staged.head };
+  future.moved.set(future.current, id);
+  return head && head !== repo.head ? { ...staged, base: head.tree } : staged;
+}
+
+function refuseWritesInto({ root }: Repo, written: readonly string[]): void {
+  const realPath = (path: string): string =>
+    existsSync(path) ? realpathSync(path) : join(realPath(dirname(path)), basename(path));
+  const isInside = (path: string, folder: string): boolean => realPath(path).startsWith(folder + sep);
+  const file = written.find((path) => isInside(path, root) && !isInside(path, join(root, '.git')));
+  if (file) throw new CannotSimulate(`it first writes to ${oneLine(file, 200)}`);
+}
+
+/**
+ * What each commit among `steps` would record and each push would send. It writes only objects: no index, file or ref.
+ * The same `at` gives the same answer for as long as the repository stays as it is.
+ */
+export function simulate(steps: readonly PlannedStep[], env: Env, at: Date): Promise<Simulated[]> {
+  return withEmptyFolder(env, async (dir) => {
+    const futures = new Map<string, Future>();
+    const foreseen: Simulated[] = [];
+    for (const { step, cwd: typed, written } of steps) {
+      const cwd = realpathSync(typed);
+      const found = await findRepo(cwd, env);
+      // Outside a work tree git refuses by itself.
+      if (!found) continue;
+      const future = futures.get(found.root) ?? (await futureOf(found, join(dir, `index-${futures.size}`)));
+      futures.set(found.root, future);
+      const { repo, stage } = future;
+      if (step.kind === 'push') {
+        foreseen.push({ repo, ...(await pushedRefs(repo, step, future)) });
+        continue;
+      }
+      refuseWritesInto(repo, written);
+      if (step.kind === 'add') await stage.add(cwd, step.args);
+      else if (step.kind === 'rm') await stage.remove(cwd, step.args, step.cached);
+      else if (step.kind === 'mv') await stage.move(cwd, step.sources, step.target);
+      else if (step.kind === 'branch') {
+        future.current = `refs/heads/${step.name}`;
+        if (future.head) future.moved.set(future.current, future.head.commit);
+      } else {
+        // A submodule's new commit has no id yet for the repository around it to record.
+        const isInner = (other: Future): boolean =>
+          other.head !== other.repo.head && other.repo.root.startsWith(repo.root + sep);
+        if ([...futures.values()].some(isInner))
+          throw new CannotSimulate('it first commits in a repository inside this one');
+        foreseen.push({ repo, snapshot: await commit(future, cwd, step, at) });
+      }
+    }
+    return foreseen;
+  });
+}

@@ -1,0 +1,133 @@
+import type { FileDiff } from '../core/change.js';
+import { escapeRegExp } from '../core/text.js';
+import type { Repo } from '../git/repo.js';
+import { GitError } from '../git/run.js';
+import type { GrepMatch } from '../git/tree.js';
+import { pathText } from './diff-text.js';
+import { generatedByName } from './generated.js';
+import { definitionOn, isComment, MAX_LINE_LENGTH } from './outline.js';
+import { isSourcePath, isTestPath, stemOf, subjectFinder, wordSet } from './path-kinds.js';
+import { type Search, searchNear } from './search-scope.js';
+import { type Surroundings, surroundingsOf } from './surroundings.js';
+import type { ContextNote } from './types.js';
+
+type Changed = Surroundings & { diff: FileDiff };
+
+/** A word to look for in other files: a symbol, or a module's name in an import. */
+interface Wanted {
+  word: string;
+  forPath: string;
+  isModule: boolean;
+}
+
+const MAX_WORDS = 16;
+const MAX_USES = 5;
+const MAX_TESTS = 5;
+const IMPORT = /^\s*(import|from|use|using|#include)\b|\brequire(_relative)?\b|\bfrom ['"]/;
+const COMMON_WORDS = wordSet('main index init __init__ mod lib new get set run test default constructor types utils');
+
+function wantedWords(changed: readonly Changed[]): Wanted[] {
+  // Nothing can have used a new file before this change.
+  const existing = changed.filter(({ diff }) => diff.status !== 'added' && !isTestPath(diff.path));
+  const symbols = (kind: 'redefined' | 'edited'): Wanted[] =>
+    existing.flatMap((file) => file[kind].map((word) => ({ word, forPath: file.diff.path, isModule: false })));
+  const modules = existing
+    .filter(({ diff, redefined, edited }) => diff.status !== 'modified' || redefined.length + edited.length > 0)
+    .filter(({ diff }) => isSourcePath(diff.oldPath))
+    .map(({ diff }) => ({ word: stemOf(diff.oldPath), forPath: diff.path, isModule: true }));
+  const usable = (wanted: Wanted[], most: number): Wanted[] => {
+    const distinct = new Map(wanted.map((entry) => [`${entry.word}\0${entry.forPath}`, entry]));
+    return [...distinct.values()].filter(({ word }) => word.length > 2 && !COMMON_WORDS.has(word)).slice(0, most);
+  };
+  return [...usable([...symbols('redefined'), ...symbols('edited')], MAX_WORDS), ...usable(modules, MAX_WORDS / 2)];
+}
+
+/** Lines of hand-written code that the diff does not show already. */
+function quotable(hits: readonly GrepMatch[], diffs: readonly FileDiff[]): GrepMatch[] {
+  const byPath = new Map(diffs.map((diff) => [diff.path, diff]));
+  return hits.filter(
+    ({ path, line, text }) =>
+      text.length < MAX_LINE_LENGTH &&
+      isSourcePath(path) &&
+      !generatedByName(path) &&
+      !/(^|\/)(node_modules|vendor|dist)\//.test(path) &&
+      (IMPORT.test(text) || !isComment(text)) &&
+      !byPath.get(path)?.hunks.some(({ lines }) => lines.some(({ newLine }) => newLine === line)),
+  );
+}
+
+function usesOf({ word, isModule }: Wanted, hits: readonly GrepMatch[]): GrepMatch[] {
+  const mentions = new RegExp(`(?<![\\w$])${escapeRegExp(word)}(?![\\w$])`);
+  return hits
+    .filter(({ text }) => mentions.test(text) && IMPORT.test(text) === isModule && definitionOn(text)?.name !== word)
+    .sort((a, b) => Number(isTestPath(a.path)) - Number(isTestPath(b.path)));
+}
+
+function listOf(items: readonly string[], most: number, separator: string): string {
+  return [...items.slice(0, most), ...(items.length > most ? ['… and more'] : [])].join(separator);
+}
+
+/** Tests named for a changed file, and tests that use it. */
+function testNotes(paths: readonly string[], files: readonly string[], uses: [Wanted, GrepMatch[]][]): ContextNote[] {
+  const subjectOf = subjectFinder(paths);
+  const tests = new Map(paths.map((path) => [path, new Set<string>()]));
+  for (const file of files) tests.get(subjectOf(file) ?? '')?.add(pathText(file));
+  for (const [{ forPath }, hits] of uses) {
+    for (const { path } of hits) if (isTestPath(path)) tests.get(forPath)?.add(pathText(path));
+  }
+  return [...tests]
+    .filter(([, names]) => names.size > 0)
+    .map(([forPath, names]) => ({
+      forPath,
+      text: `Tests of ${pathText(forPath)}: ${listOf([...names], MAX_TESTS, ', ')}`,
+    }));
+}
+
+async function search(
+  repo: Repo,
+  head: string,
+  sources: readonly string[],
+  wanted: readonly Wanted[],
+): Promise<Search> {
+  const nothing = { files: [], hits: [], folder: null };
+  const near = wanted[0]?.forPath ?? sources[0];
+  if (near === undefined) return nothing;
+  try {
+    return await searchNear(repo, head, near, [...new Set(wanted.map(({ word }) => word))]);
+  } catch (error) {
+    // The folder may be gone with this change, or missing from a partial clone. A review can do without it.
+    if (error instanceof GitError) return nothing;
+    throw error;
+  }
+}
+
+/** Notes on what lies around a change, most useful first. `shown` lists the other files that they quote. */
+export async function gatherContext(
+  repo: Repo,
+  head: string,
+  diffs: readonly FileDiff[],
+): Promise<{ notes: ContextNote[]; shown: string[] }> {
+  const changed = diffs.map((diff) => ({ diff, ...surroundingsOf(diff) }));
+  const sources = diffs.map(({ path }) => path).filter((path) => isSourcePath(path) && !isTestPath(path));
+  const wanted = wantedWords(changed);
+  const { files, hits, folder } = await search(repo, head, sources, wanted);
+
+  const candidates = quotable(hits, diffs);
+  const uses = wanted
+    .map((entry): [Wanted, GrepMatch[]] => [entry, usesOf(entry, candidates)])
+    .filter(([, found]) => found.length > 0);
+  const useNotes = uses.map(([{ word, forPath, isModule }, found]) => {
+    const title = `${isModule ? 'Imports' : 'Uses'} of ${pathText(word)}${folder ? ` under ${pathText(folder)}` : ''}:`;
+    const lines = found.map(({ path, line, text }) => `${pathText(path)}:${line}: ${text.trim()}`);
+    return { forPath, text: `${title}\n${listOf(lines, MAX_USES, '\n')}` };
+  });
+  const own = (kind: 'warnings' | 'functions'): ContextNote[] =>
+    changed.flatMap((file) => file[kind].map((text) => ({ forPath: file.diff.path, text })));
+
+  const quoted = new Set(uses.flatMap(([, found]) => found.slice(0, MAX_USES).map(({ path }) => path)));
+  for (const { path } of diffs) quoted.delete(path);
+  return {
+    notes: [...own('warnings'), ...testNotes(sources, files, uses), ...useNotes, ...own('functions')],
+    shown: [...quoted].sort(),
+  };
+}

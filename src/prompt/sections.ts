@@ -1,0 +1,89 @@
+import { sum } from '../core/collections.js';
+import { plural } from '../core/text.js';
+import { type Layout, languageNote, type Section } from './compose.js';
+import { pathText } from './diff-text.js';
+import { dismissalText, findingText } from './finding-text.js';
+import { fitItems, shorten } from './fit.js';
+import { introduction, template } from './templates.js';
+import type { PromptContext } from './types.js';
+
+export interface Part {
+  /** From 1. */
+  index: number;
+  of: number;
+}
+
+export const GUIDANCE_HEADING = 'Project guidance';
+export const SUBJECT_HEADINGS = { change: 'Diff', audit: 'Code', document: 'Document' } as const;
+const TASKS = { change: 'review', audit: 'audit', document: 'document' } as const;
+
+export function replyInstructions({ advisory, language }: Pick<PromptContext, 'advisory' | 'language'>): string[] {
+  return [
+    template('shared/reply'),
+    ...(advisory ? [template('shared/advisory-reply')] : []),
+    ...languageNote(language),
+  ];
+}
+
+function taskOf(brief: PromptContext): string {
+  if (brief.rereview) return 're-review';
+  return brief.advisory ? 'advisory' : TASKS[brief.mode];
+}
+
+export function reviewLayout(brief: PromptContext, part: Part, packetBytes: number): Layout {
+  // A lens's limit does not depend on the others, so a packet planned for all of them fits any few.
+  const lenses = brief.lenses.map(({ name, text }) => shorten(`- ${name}: ${text}`, Math.max(600, packetBytes / 8)));
+  return {
+    opening: [
+      template(taskOf(brief)),
+      ...(lenses.length > 0 ? [[introduction('Lenses'), ...lenses].join('\n')] : []),
+      ...(part.of > 1 ? [introduction('Part', { ...part })] : []),
+    ],
+    closing: replyInstructions(brief),
+    masked: brief.masked,
+  };
+}
+
+export function fileList({ label, files }: PromptContext): string[] {
+  const total = (side: 'added' | 'removed'): number => sum(files.map((file) => file[side]));
+  return [
+    `${pathText(label)}: ${plural(files.length, 'file')}, +${total('added')} -${total('removed')}`,
+    ...files.map(
+      ({ path, status, added, removed, skipped }) =>
+        `${status} ${pathText(path)} ${skipped ? `(skipped: ${skipped})` : `+${added} -${removed}`}`,
+    ),
+  ];
+}
+
+export function textSection(heading: string, ...texts: string[]): Section {
+  return { heading, items: texts.map((text) => text.trim()).filter(Boolean) };
+}
+
+export function dismissedSection(brief: PromptContext): Section {
+  const items = brief.dismissed.map(({ finding, reason }) => dismissalText(finding, reason));
+  return { heading: 'Dismissed findings', items };
+}
+
+/** The files whose guidance every packet of a re-review needs. */
+export function openPaths(brief: PromptContext): string[] {
+  return brief.rereview?.open.flatMap(({ file }) => file ?? []) ?? [];
+}
+
+/** What a packet holds beside its diff and context. The last are the first to be left out. */
+export function briefSections(brief: PromptContext, guidance: readonly string[], packetBytes: number): Section[] {
+  const listsFiles = brief.mode === 'change' && !brief.rereview;
+  return [
+    { heading: 'Open findings', items: brief.rereview?.open.map((finding) => findingText(finding)) ?? [] },
+    textSection("Author's summary", brief.summary),
+    textSection("Author's questions", ...brief.questions),
+    { heading: GUIDANCE_HEADING, items: guidance },
+    dismissedSection(brief),
+    // Every packet repeats the list, so it must stay a small part of each.
+    { heading: 'Files', items: listsFiles ? fitItems(fileList(brief), Math.max(500, packetBytes / 10)) : [] },
+    textSection('Digests of skipped files', ...brief.digests),
+    textSection("Last reviewer's notes", brief.rereview?.notes ?? ''),
+    textSection('Notes from an earlier pass', ...brief.earlierNotes),
+    textSection('Discussion so far', ...brief.background),
+    textSection('Checks that passed', ...brief.passedChecks),
+  ];
+}

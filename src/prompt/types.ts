@@ -1,0 +1,44 @@
+import type { Rule } from '../config/types.js';
+import type { ChangedFile, FileDiff } from '../core/change.js';
+import type { Finding } from '../core/finding.js';
+import type { Guidance } from './guidance.js';
+import type { Lens, Mode } from './lenses.js';
+
+export interface ContextNote {
+  /** The changed file whose packet should carry it. */
+  forPath: string;
+  text: string;
+}
+
+/** Everything that a reviewer is told, apart from the diff. */
+export interface PromptContext {
+  mode: Mode;
+  advisory: boolean;
+  label: string;
+  summary: string;
+  questions: string[];
+  /** A pull request's discussion, for example. */
+  background: string[];
+  files: { path: string; status: ChangedFile['status']; added: number; removed: number; skipped: string | null }[];
+  digests: string[];
+  guidance: Guidance[];
+  rules: Rule[];
+  lenses: Lens[];
+  language: string;
+  passedChecks: string[];
+  /** Most useful first. */
+  context: ContextNote[];
+  masked: boolean;
+  dismissed: { finding: Finding; reason: string }[];
+  /** From the architecture pass, for example. */
+  earlierNotes: string[];
+  rereview: { open: Finding[]; notes: string } | null;
+}
+
+/** A file's change, or as much of it as fits in a packet. */
+export interface DiffChunk {
+  /** The same for the same lines of the same change. */
+  id: string;
+  /** With only this piece's hunks. */
+  diff: FileDiff;
+}

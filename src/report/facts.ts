@@ -1,0 +1,118 @@
+import { groupBy } from '../core/collections.js';
+import { blockingFindings, type Finding, SEVERITIES, type Severity, type Verdict } from '../core/finding.js';
+import type { FixResult, Report, ReviewerResult, Usage } from '../core/report.js';
+import { oneLine, plural } from '../core/text.js';
+
+export type Headline = Verdict | 'NOT REVIEWED' | 'NO VERDICT';
+
+export function headline(report: Report): Headline {
+  return report.verdict ?? (report.complete && !report.bypassed ? 'NO VERDICT' : 'NOT REVIEWED');
+}
+
+/** Still in the code, and not dismissed. A refuted finding counts only while it blocks. */
+export function isUnresolved(finding: Finding): boolean {
+  return finding.blocking || finding.state === 'open' || finding.state === 'deferred';
+}
+
+/** The severities that occur, worst first. */
+export function severityCounts(findings: readonly Finding[]): [Severity, number][] {
+  const countOf = (severity: Severity): number => findings.filter((finding) => finding.severity === severity).length;
+  return SEVERITIES.map((severity): [Severity, number] => [severity, countOf(severity)]).filter(([, n]) => n > 0);
+}
+
+/** Keeps the order, so the file with the worst finding comes first. */
+export function groupByFile(findings: readonly Finding[]): Map<string | null, Finding[]> {
+  return groupBy(findings, (finding) => finding.file);
+}
+
+export function duration(ms: number): string {
+  if (ms < 9950) return `${(ms / 1000).toFixed(1)} s`;
+  const seconds = Math.round(ms / 1000);
+  if (seconds < 120) return `${seconds} s`;
+  const minutes = Math.floor(seconds / 60);
+  return minutes < 60 ? `${minutes} min ${seconds % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+export function reviewerName(reviewer: ReviewerResult): string {
+  const labels = [reviewer.selfReview && 'self-review', reviewer.status === 'failed' && 'failed'].filter(Boolean);
+  return oneLine(reviewer.name, 60) + (labels.length > 0 ? ` (${labels.join(', ')})` : '');
+}
+
+/** What was reviewed and by whom: "staged", "3 files +42 −7", "claude → codex". */
+export function subjectFacts(report: Report): string[] {
+  const { files, added, removed } = report.stat;
+  const neverCounted = !report.complete && added + removed === 0;
+  const lines = report.target.kind === 'audit' || neverCounted ? '' : ` +${added} −${removed}`;
+  const reviewers = reviewerNames(report);
+  return [
+    oneLine(report.target.label, 80),
+    files > 0 ? plural(files, 'file') + lines : '',
+    reviewers && `${oneLine(report.author, 60)} → ${reviewers}`,
+  ].filter(Boolean);
+}
+
+/** What follows the verdict: "1 blocking", "cycle 1 of 3", "38 s". */
+export function headlineFacts(report: Report): string[] {
+  const blocking = blockingFindings(report).length;
+  const inLoop = report.cycles > 1 || (report.verdict === 'BLOCK' && report.cycles > 0 && report.maxCycles > 1);
+  return [
+    blocking > 0 ? `${blocking} blocking` : '',
+    report.verdict && !report.complete ? 'review incomplete' : '',
+    report.bypassed ? 'gate bypassed' : '',
+    inLoop ? `cycle ${report.cycles} of ${Math.max(report.cycles, report.maxCycles)}` : '',
+    report.cached ? 'cached' : duration(report.ms),
+  ].filter(Boolean);
+}
+
+/** Why there is no verdict, or why it is what it is when no finding says so. */
+export function reasonOf(report: Report): string | null {
+  return report.reason ?? (headline(report) === 'NOT REVIEWED' ? 'no reviewer gave an answer' : null);
+}
+
+const FIX_STATUS = { applied: 'Fix applied', saved: 'Fix saved, not applied', none: 'No fix' } as const;
+
+export function fixHeadline(fix: FixResult): string {
+  const by = fix.fixer ? ` (by ${oneLine(fix.fixer, 60)})` : '';
+  return `${FIX_STATUS[fix.status]}${by}${fix.reason ? `: ${oneLine(fix.reason, 400)}` : ''}`;
+}
+
+export const OWN_FAMILY_NOTE = "The fix was checked by its own family: the fixer is of the reviewer's family.";
+
+export function auditFacts(report: Report): string[] {
+  const { audit } = report;
+  if (!audit) return [];
+  return [
+    `${plural(audit.raw, 'raw finding')}, ${audit.unique} unique`,
+    audit.fixed ? `open findings: ${audit.fixed.before} before the fix, ${audit.fixed.after} after` : '',
+    audit.shard ? `shard ${audit.shard.index} of ${audit.shard.of}` : '',
+    oneLine([...audit.languages, ...audit.tooling].join(', ')),
+  ].filter(Boolean);
+}
+
+/** Only the figures that the back end gave. */
+export function usageFacts(usage: Usage | null): string[] {
+  const count = (tokens: number | null | undefined, way: string): string =>
+    typeof tokens === 'number' ? `${tokens.toLocaleString('en-US')} tokens ${way}` : '';
+  const cost = typeof usage?.costUsd === 'number' ? dollars(usage.costUsd) : '';
+  return [count(usage?.inputTokens, 'in'), count(usage?.outputTokens, 'out'), cost].filter(Boolean);
+}
+
+export function reviewerFacts({ family, model, effort, ms, usage }: ReviewerResult): string[] {
+  const settings = [family, model, effort && `${effort} effort`].flatMap((fact) => (fact ? oneLine(fact) : []));
+  return [...settings, duration(ms), ...usageFacts(usage)];
+}
+
+export function dollars(amount: number): string {
+  return `$${amount.toFixed(amount > 0 && amount < 0.01 ? 4 : 2)}`;
+}
+
+/** Each failed reviewer with its code and its own reason, and on a second line the way to mend it. */
+export function failuresOf(report: Report): string[] {
+  return report.reviewers.flatMap(({ name, error }) =>
+    error ? [`${name} failed: ${error.code}: ${error.message}${error.hint ? `\n${error.hint}` : ''}`] : [],
+  );
+}
+
+export function reviewerNames(report: Report): string {
+  return [...new Set(report.reviewers.map(reviewerName))].join(', ');
+}
