@@ -25,7 +25,7 @@ export interface ReviewRequest {
   signal?: AbortSignal;
 }
 
-function targetOf(target: ReviewRequest['target']): Target {
+function parseTarget(target: ReviewRequest['target']): Target {
   if (target === undefined) return { kind: 'default' };
   for (const kind of ['staged', 'unstaged', 'uncommitted'] as const) if (target === kind) return { kind };
   // Plain JavaScript can pass anything.
@@ -48,9 +48,8 @@ export async function review(request: ReviewRequest = {}): Promise<Report> {
   const { target, paths, reviewers, author, summary, questions, focus, config } = request;
   if (!statSync(cwd, { throwIfNoEntry: false })?.isDirectory()) throw new UsageError(`cwd: ${cwd} is not a folder`);
   signal.throwIfAborted();
-  const { runReview } = await import('./gate/run.js');
+  const [{ gate }, { runJob }] = await Promise.all([import('./workflows/gate.js'), import('./workflows/run.js')]);
   const host = { cwd, env, signal, trigger: 'api' as const, person: null, onProgress: () => {} };
-  return (
-    await runReview(host, { target: targetOf(target), paths, reviewers, author, summary, questions, focus, config })
-  ).report;
+  const options = { target: parseTarget(target), paths, reviewers, author, summary, questions, focus, config };
+  return (await gate(await runJob(host, options))).report;
 }

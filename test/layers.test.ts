@@ -4,7 +4,9 @@ import { expect, test } from 'vitest';
 import { PROJECT } from './support/sandbox.mjs';
 
 const LAYERS =
-  'index.ts cli install integrations report gate prompt checks models config store findings git core'.split(' ');
+  'index.ts cli install integrations workflows report fix review ledger prompt checks models config store findings git core'.split(
+    ' ',
+  );
 
 const sources = readdirSync(join(PROJECT, 'src'), { recursive: true })
   .filter((path) => path.endsWith('.ts'))

@@ -1,7 +1,7 @@
 import type { Trigger } from '../core/report.js';
-import type { Host, Person } from '../gate/host.js';
 import { runningAgent } from '../models/author.js';
 import type { View } from '../report/render.js';
+import type { Host, Person } from '../review/host.js';
 import { type Invocation, wantsColor } from './io.js';
 import { ProgressDisplay } from './progress.js';
 import { openTty } from './tty.js';

@@ -3,6 +3,10 @@ import { printable } from '../core/text.js';
 
 export const EXIT = { ok: 0, blocked: 1, usage: 2, incomplete: 3, interrupted: 130 } as const;
 
+export function exitFor({ result }: { result: 'passed' | 'blocked' | 'incomplete' }): number {
+  return result === 'passed' ? EXIT.ok : EXIT[result];
+}
+
 /** What every command is handed. A command returns its exit code. */
 export interface Invocation {
   cwd: string;

@@ -1,30 +1,25 @@
 import { accessSync, constants, statSync, writeFileSync } from 'node:fs';
 import { dirname, extname, resolve } from 'node:path';
+import type { FileDiff } from '../core/change.js';
 import { UsageError } from '../core/errors.js';
-import type { Report, Trigger } from '../core/report.js';
-import type { Host, Outcome } from '../gate/host.js';
-import { headline, headlineFacts } from '../report/facts.js';
+import type { Report } from '../core/report.js';
+import { findRepo } from '../git/repo.js';
 import { type Format, renderReport } from '../report/render.js';
-import { explain } from './failure.js';
-import { viewFor, withHost } from './host.js';
-import { EXIT, type Invocation, tell } from './io.js';
+import { openStore, type Store } from '../store/store.js';
+import { viewFor } from './host.js';
+import { type Invocation, tell } from './io.js';
 
 export interface OutputOptions {
   format?: Format;
   output?: string;
 }
 
-const EXIT_FOR = { passed: EXIT.ok, blocked: EXIT.blocked, incomplete: EXIT.incomplete } as const;
 const FORMAT_OF_FILE: Record<string, Format> = {
   '.json': 'json',
   '.md': 'markdown',
   '.sarif': 'sarif',
   '.html': 'html',
 };
-
-export function exitFor({ result }: Pick<Outcome, 'result'>): number {
-  return EXIT_FOR[result];
-}
 
 export function formatOf({ format, output }: OutputOptions): Format {
   return format ?? FORMAT_OF_FILE[extname(output ?? '')] ?? 'text';
@@ -55,17 +50,15 @@ export function writeResult({ cwd }: Invocation, text: string, output?: string):
   tell(`reviewgate: wrote ${output}`);
 }
 
-async function diffsFor(
-  { cwd, env }: Invocation,
-  report: Report,
-): ReturnType<typeof import('../gate/history.js').diffsOfRun> {
-  const [{ findRepo }, { diffsOfRun }, { openStore }] = await Promise.all([
-    import('../git/repo.js'),
-    import('../gate/history.js'),
-    import('../gate/session.js'),
-  ]);
+/** What is remembered for the current folder. Damaged records are reported on stderr. */
+export async function storeHere(invocation: Invocation): Promise<Store> {
+  return openStore(await findRepo(invocation.cwd, invocation.env), invocation.env, tell);
+}
+
+async function diffsFor({ cwd, env }: Invocation, report: Report): Promise<FileDiff[]> {
+  const { diffsOfRun } = await import('../workflows/history.js');
   const repo = await findRepo(cwd, env);
-  return diffsOfRun(repo, { report, document: openStore(repo, { env }, tell).runs.get(report.id)?.document ?? null });
+  return diffsOfRun(repo, { report, document: openStore(repo, env, tell).runs.get(report.id)?.document ?? null });
 }
 
 export async function printReport(
@@ -78,35 +71,4 @@ export async function printReport(
   const view = { ...viewFor(invocation), full, ...(options.output !== undefined && { color: false }) };
   const diffs = format === 'html' ? await diffsFor(invocation, report) : undefined;
   writeResult(invocation, await renderReport(report, format, { ...view, diffs }), options.output);
-}
-
-/** Prints what `review` comes to. A program that asked for a format gets a report even when the review breaks down. */
-export async function reportOn(
-  invocation: Invocation,
-  trigger: Trigger,
-  options: OutputOptions,
-  review: (host: Host) => Promise<Outcome>,
-): Promise<number> {
-  checkOutputPath(invocation, options.output);
-  const outcome = await withHost(invocation, trigger, review).catch(async (error: unknown): Promise<Outcome> => {
-    if (error instanceof UsageError || invocation.signal.aborted || formatOf(options) === 'text') throw error;
-    const [{ blankReport }, { runId }] = await Promise.all([
-      import('../gate/outcome.js'),
-      import('../gate/session.js'),
-    ]);
-    const now = new Date();
-    tell(`reviewgate: ${explain(error)}`);
-    const report = blankReport({
-      id: runId(now),
-      trigger,
-      startedAt: now.toISOString(),
-      complete: false,
-      reason: explain(error),
-    });
-    return { report, result: 'incomplete' };
-  });
-  await printReport(invocation, outcome.report, options);
-  if (options.output !== undefined)
-    tell(`reviewgate: ${[headline(outcome.report), ...headlineFacts(outcome.report)].join(' · ')}`);
-  return exitFor(outcome);
 }

@@ -1,10 +1,10 @@
 import type { Finding } from '../core/finding.js';
 import type { Report } from '../core/report.js';
 import { printable } from '../core/text.js';
-import type { Person, Triage } from '../gate/host.js';
 import { renderFinding } from '../report/finding.js';
 import { renderPatch } from '../report/patch.js';
 import { renderReport, type View } from '../report/render.js';
+import type { Person, Triage } from '../review/host.js';
 import type { Tty } from './tty.js';
 
 /** Asks the gate's questions at a terminal. End of input always means no. */

@@ -1,6 +1,6 @@
 import type { Ora } from 'ora';
 import { oneLine } from '../core/text.js';
-import type { Progress } from '../gate/host.js';
+import type { Progress } from '../review/host.js';
 import { type Invocation, tell, wantsColor } from './io.js';
 
 const FIRST_REMINDER_MS = 3000;

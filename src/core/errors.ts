@@ -59,3 +59,16 @@ export function messageOf(error: unknown): string {
 export function systemCode(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
+
+/** The cause and the next step, for any error. */
+export function explain(error: unknown): string {
+  if (error instanceof ExpectedError) {
+    const code = error instanceof ModelError ? `${error.code}: ` : '';
+    return [`${code}${error.message}`, error.hint].filter(Boolean).join('\n');
+  }
+  if (['ENOSPC', 'EDQUOT'].includes(systemCode(error) ?? ''))
+    return `the disk is full (${messageOf(error)})\nFree some space and try again.`;
+  if (systemCode(error)?.match(/^E[A-Z]+$/))
+    return `${messageOf(error)}\nCheck that path and its permissions, then try again.`;
+  return `internal error: ${messageOf(error)}\nThis is a bug. Run it again with REVIEWGATE_DEBUG=1 for a trace to report.`;
+}

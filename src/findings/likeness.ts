@@ -13,6 +13,8 @@ export interface Profile {
 const NEEDED = { samePlace: 0.14, noPlace: 0.3, nearby: 0.4 };
 /** A reviewer that lists two findings usually means two defects. */
 const NEEDED_OF_ONE_REVIEWER = { samePlace: 0.35, noPlace: 0.8, nearby: Number.POSITIVE_INFINITY };
+/** For a ruling to carry over to other words. One of a security flaw and another defect needs nearly the same text. */
+const SAME_DEFECT = { sameKind: 0.4, otherKind: 0.7 };
 const NEARBY_LINES = 5;
 const TITLE_WEIGHT = 2;
 /** Two defects on one line both name its identifiers, so those say little. */
@@ -81,4 +83,17 @@ export function wordingAffinity(a: Finding, b: Finding, place: keyof typeof NEED
   if (a.title === b.title) return 1;
   const [one, other] = profilesOf([a, b]);
   return one && other && a.source === 'model' ? likeness(one, other) - NEEDED[place] : NEVER;
+}
+
+/**
+ * Whether two findings on the same code are beyond doubt one defect. This asks for much more than merging does: a wrong
+ * merge still shows a finding on that line, while a wrong match with a dismissal shows none.
+ */
+export function isSameDefect(a: Finding, b: Finding): boolean {
+  if (a.source !== b.source) return false;
+  if (a.title === b.title) return true;
+  const [one, other] = profilesOf([a, b]);
+  if (!one || !other || a.source === 'check' || (a.cwe && b.cwe && a.cwe !== b.cwe)) return false;
+  const isOtherKind = (a.category === 'security') !== (b.category === 'security');
+  return likeness(one, other) >= (isOtherKind ? SAME_DEFECT.otherKind : SAME_DEFECT.sameKind);
 }

@@ -16,6 +16,7 @@ interface Rereview {
   diffs: readonly FileDiff[];
   /** What changed since `previous` was reviewed. */
   delta: readonly FileDiff[];
+  isDismissed?(finding: Finding): boolean;
 }
 
 interface Tracked {
@@ -70,7 +71,7 @@ function raisedAgain({ finding, intact }: Tracked, again: Finding, onNewLines: b
 }
 
 /** The findings after a re-review: the earlier ones, fixed or not, under their own ids, and then the new ones. */
-export function carryFindings({ previous, raised, resolved, diffs, delta }: Rereview): Finding[] {
+export function carryFindings({ previous, raised, resolved, diffs, delta, isDismissed }: Rereview): Finding[] {
   const diffByPath = new Map(diffs.map((diff) => [diff.path, diff]));
   const stepFrom = new Map(delta.map((step) => [step.oldPath, step]));
   const stepTo = new Map(delta.map((step) => [step.path, step]));
@@ -86,6 +87,9 @@ export function carryFindings({ previous, raised, resolved, diffs, delta }: Rere
 
   const carried = tracked.map((earlier): Finding => {
     const again = pairs.get(earlier);
+    // The two are only alike, so the dismissal must not carry over with the earlier one's words.
+    if (again && isDismissed?.(earlier.finding) && !isDismissed(again))
+      return { ...again, anchored: again.anchored && (earlier.finding.anchored || fresh.has(again)) };
     if (again) return raisedAgain(earlier, again, fresh.has(again));
     const { finding, intact } = earlier;
     const cleared = !intact || (finding.source === 'model' && resolvedIds.has(finding.id));

@@ -32,7 +32,7 @@ export function runningAgent(env: Env): string | null {
   return agentsIn(env)[0]?.name ?? null;
 }
 
-function together(authors: readonly Author[]): Author {
+export function together(authors: readonly Author[]): Author {
   const names = sortedOnce(authors.map((author) => author.name));
   const families = sortedOnce(authors.flatMap((author) => author.families));
   return { name: names.join('+') || 'unknown', families };

@@ -1,5 +1,5 @@
 import { oneLine, plural } from '../core/text.js';
-import type { ListedItem } from '../gate/backlog.js';
+import type { ListedItem } from '../store/backlog.js';
 import type { BacklogItem } from '../store/shapes.js';
 import { codeBlock, markdownText } from './markdown-text.js';
 

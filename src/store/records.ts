@@ -32,8 +32,10 @@ export class Records<T> {
     }
   }
 
-  put(key: string, data: T): void {
+  /** With a `limit`, the oldest records make room. */
+  put(key: string, data: T, limit?: number): void {
     writeAtomic(this.pathOf(key), JSON.stringify({ formatVersion: FORMAT_VERSION, checksum: digest(data), data }));
+    if (limit) this.prune(limit);
   }
 
   remove(key: string): void {

@@ -1,11 +1,12 @@
 // What is kept on disk. Users' stored records must open in every later release: add optional fields only.
 import type { FileDiff, Step } from '../core/change.js';
-import type { FilteredFinding, Finding, Reply, Severity, Verdict } from '../core/finding.js';
+import type { Finding, Reply, Severity } from '../core/finding.js';
 import type { FixAttempt, RawReply, Report, ReviewerResult } from '../core/report.js';
+import type { Facts, Thresholds } from '../findings/decide.js';
 import type { PackedFix } from '../git/keep.js';
 
 /** A model under the settings that it had, so that changing them does not reuse its answers. */
-export interface Reader {
+export interface Fingerprint {
   name: string;
   family: string;
   settings: string;
@@ -13,38 +14,56 @@ export interface Reader {
 
 /** All that was found about a change, before dismissals and thresholds make a verdict of it. */
 export interface Review
-  extends Pick<
-    Report,
-    | 'complete'
-    | 'reason'
-    | 'stat'
-    | 'summary'
-    | 'lenses'
-    | 'files'
-    | 'checked'
-    | 'notChecked'
-    | 'strengths'
-    | 'alternatives'
-  > {
-  findings: Finding[];
-  filtered: FilteredFinding[];
-  opinions: { reviewer: string; verdict: Verdict | null }[];
+  extends Facts,
+    Pick<
+      Report,
+      'reason' | 'stat' | 'summary' | 'lenses' | 'files' | 'checked' | 'notChecked' | 'strengths' | 'alternatives'
+    > {
   reviewers: ReviewerResult[];
-  /** Empty when no model read the change. */
-  readers: Reader[];
+  readers: Fingerprint[];
   /** How many reviewed side by side. */
   seats: number;
   /** Findings before merging. */
   claims: number;
   questions: string[];
-  /** Files outside the change that were shown or cited, with their blobs. */
+  /** Its dependencies: files outside the change that were shown or cited, with their blobs. */
   watched: [path: string, blob: string | null][];
 }
 
-/** One model's reply about some pieces of an unfinished review. */
-export interface Part {
+/** The instructions that a change is reviewed under, as digests. */
+export interface PolicyIds {
+  /** Of all that shapes the prompt and does not depend on which files changed. */
+  rules: string;
+  /** Of what the config asks of a review. Flags such as `--deep`, and reviewgate's version, play no part. */
+  demands: string;
+  /** Of each guidance and attributes file, by path. */
+  files: Record<string, string>;
+}
+
+/** A model's reading of a change. `decide` says whether it is a pass or a block, each time that it is asked. */
+export interface Entry<Found extends Facts = Pick<Review, keyof Facts | 'seats'>> {
+  /** What the models read. */
+  steps: Step[];
+  /** Its dismissed findings are those that a pass leaned on. */
+  review: Found;
+  author: { name: string; families: string[] };
+  policy: PolicyIds;
+  /** What the hook judged it by; null for a review by hand. */
+  hook: Thresholds | null;
+}
+
+/** An entry that blocks, or would but for a dismissal, with all that a later review needs to go on from it. */
+export interface Block extends Entry<Review> {
+  head: string;
+  /** The rest of the change: files that were skipped, or that failed. */
+  unread: Step[];
+}
+
+/** One model's reply about some chunks of an unfinished review. */
+export interface SavedReply {
+  /** The round. */
   pass: string;
-  reader: Reader;
+  reader: Fingerprint;
   pieces: { id: string; path: string }[];
   reply: Reply;
 }
@@ -84,6 +103,8 @@ export interface SavedFix {
   id: string;
   fix: PackedFix;
   stage: boolean;
+  /** Why only a person may apply it; empty if anyone may. Fixes saved by version 0.1.0 lack it. */
+  needsYes?: string[];
   /** The worktree that it was made in. */
   gitDir: string;
 }

@@ -1,75 +1,70 @@
-import { readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Step } from '../core/change.js';
-import type { Challenge } from '../core/finding.js';
-import { type OnDamaged, Records } from './records.js';
-import type { Attempt, BacklogItem, Dismissal, FinishedLoop, Part, Review, SavedFix, StoredRun } from './shapes.js';
+import type { Env } from '../core/env.js';
+import { messageOf, systemCode } from '../core/errors.js';
+import type { Finding } from '../core/finding.js';
+import { digest } from '../core/hash.js';
+import { userCacheDir } from '../core/paths.js';
+import type { Ruling } from '../findings/rulings.js';
+import type { Repo } from '../git/repo.js';
+import { Records } from './records.js';
+import type { BacklogItem, Dismissal, SavedFix, StoredRun } from './shapes.js';
 
-export const CACHE_LIMIT = 500;
-const UNFINISHED_LIMIT = 20;
+/** A finding keeps its id when it is raised again as worse, and the milder dismissal must not be lost to that. */
+export const dismissalKey = (finding: Finding): string =>
+  `${finding.id}-${digest([finding.file, finding.code, finding.severity]).slice(0, 8)}`;
 
-export interface Unfinished {
-  parts: Records<Part>;
-  challenges: Records<Challenge>;
-  clear(): void;
-}
-
-/** Everything that the gate remembers about one repository. */
+/** The user's own records of one clone, which are never pruned. The ledger keeps its records beside them. */
 export class Store {
-  // Caches: bounded, and safe to lose.
-  readonly reviews: Records<Review[]>;
-  readonly loops: Records<FinishedLoop>;
-  readonly passedChecks: Records<true>;
-  readonly attempts: Records<Attempt>;
-  /** Reasons that a reviewer turned down, with its answer, by finding. */
-  readonly rebuttals: Records<{ reason: string; answer: string }[]>;
-  // The user's own: never pruned.
   readonly runs: Records<StoredRun>;
-  readonly passes: Records<Step[]>;
   readonly dismissals: Records<Dismissal>;
   readonly backlog: Records<BacklogItem>;
   readonly fixes: Records<SavedFix>;
 
   constructor(
     readonly dir: string,
-    private readonly onDamaged: OnDamaged,
+    /** Told of records that are damaged or cannot be written. */
+    readonly warn: (message: string) => void,
   ) {
-    this.reviews = this.records('cache/reviews');
-    this.loops = this.records('cache/loops');
-    this.passedChecks = this.records('cache/checks');
-    this.attempts = this.records('cache/attempts');
-    this.rebuttals = this.records('cache/rebuttals');
     this.runs = this.records('runs');
-    this.passes = this.records('passes');
     this.dismissals = this.records('dismissals');
     this.backlog = this.records('backlog');
     this.fixes = this.records('fixes');
   }
 
-  /** The calls that a review has finished so far, kept so that a retry sends only the rest. */
-  unfinished(scope: string): Unfinished {
-    const folder = join('cache/unfinished', scope);
-    return {
-      parts: this.records(join(folder, 'parts')),
-      challenges: this.records(join(folder, 'challenges')),
-      clear: () => rmSync(join(this.dir, folder), { recursive: true, force: true }),
-    };
-  }
-
-  pruneUnfinished(): void {
-    const root = join(this.dir, 'cache/unfinished');
-    if (!statSync(root, { throwIfNoEntry: false })) return;
-    const touched = (scope: string): number =>
-      statSync(join(root, scope, 'parts'), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-    const newestFirst = readdirSync(root).sort((a, b) => touched(b) - touched(a));
-    for (const scope of newestFirst.slice(UNFINISHED_LIMIT)) this.unfinished(scope).clear();
+  records<T>(folder: string): Records<T> {
+    return new Records(join(this.dir, folder), this.warn);
   }
 
   lockPath(name: string): string {
     return join(this.dir, 'locks', name);
   }
 
-  private records<T>(folder: string): Records<T> {
-    return new Records(join(this.dir, folder), this.onDamaged);
+  dismiss(finding: Finding, reason: string, by = 'person'): void {
+    this.dismissals.put(dismissalKey(finding), { finding, reason, by, at: new Date().toISOString() });
   }
+
+  /** The dismissals, and the deferrals that are not fixed yet. */
+  rulings(): Ruling[] {
+    const deferred = this.backlog.all().filter((item) => !item.fixedAt);
+    return [
+      ...this.dismissals.all().map(({ finding, reason }): Ruling => ({ kind: 'dismissed', finding, reason })),
+      ...deferred.map(({ finding }): Ruling => ({ kind: 'deferred', finding, reason: 'in the backlog' })),
+    ];
+  }
+
+  /** A disk that will not take a record does not change the verdict, so it is reported and the run goes on. */
+  tryTo(write: () => void): void {
+    try {
+      write();
+    } catch (error) {
+      if (!systemCode(error)) throw error;
+      this.warn(
+        `Could not write to ${this.dir} (${messageOf(error).split(',')[0]}), so this run may not be remembered.`,
+      );
+    }
+  }
+}
+
+export function openStore(repo: Repo | null, env: Env, warn: (message: string) => void): Store {
+  return new Store(repo?.stateDir ?? join(userCacheDir(env), 'no-repository'), warn);
 }

@@ -2,7 +2,7 @@ import { rules } from '@secretlint/secretlint-rule-preset-recommend';
 import { describe, expect, test } from 'vitest';
 import { findProviderTokens, mayHoldProviderToken, RULE_HINTS } from '../../src/checks/secrets/secretlint.js';
 import { findSecretsAdded } from '../../src/checks/secrets.js';
-import { covers } from '../../src/findings/decisions.js';
+import { covers } from '../../src/findings/rulings.js';
 import { check, diffOf, findingsIn, githubToken, jwt, PROVIDER_TOKENS, privateKey, random } from './support.js';
 
 describe('the prefilter', () => {

@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { CACHE_LIMIT } from '../../src/store/store.js';
+import { CACHE_LIMIT } from '../../src/ledger/paid-work.js';
 import { APPROVE, BEFORE, BLOCK, BUG, cartWithBug, FILE, FIX, FIXED, raises } from '../support/cart.mjs';
 import { APPLY, addRemote, fileAt, NO_CHALLENGE, rolesOf } from '../support/fixing.mjs';
 

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { anchorClaims } from '../../src/findings/anchor.js';
+import { judge } from '../../src/findings/decide.js';
 import { mergeFindings } from '../../src/findings/merge.js';
 import { parseChallengeReply, parseReply } from '../../src/findings/reply.js';
 import { scoreFinding } from '../../src/findings/score.js';
-import { judge } from '../../src/findings/verdict.js';
 import { aClaim, aDiff, REDUCE } from './change.js';
 
 const PROMPT = 'Review this change.';

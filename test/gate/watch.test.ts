@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { watchIndex } from '../../src/gate/watch.js';
+import { watchIndex } from '../../src/workflows/watch.js';
 import { APPROVE, BLOCK, BUGGY, cartWithBug, FILE, FIXED } from '../support/cart.mjs';
 import { isRunning } from '../support/processes.mjs';
 

@@ -1,9 +1,8 @@
 import { resolve } from 'node:path';
-import { UsageError } from '../../core/errors.js';
+import { explain, UsageError } from '../../core/errors.js';
 import { fieldsOf, textOf } from '../../core/json.js';
 import { type CommandPlan, planCommand } from '../../integrations/gemini-shell/plan.js';
 import { CannotSimulate } from '../../integrations/gemini-shell/steps.js';
-import { explain } from '../failure.js';
 import { EXIT, type Invocation, tell } from '../io.js';
 import { skipHook } from '../skip.js';
 import { agentHost, readEvent, reportText, tellPerson } from './protocol.js';
@@ -42,9 +41,10 @@ async function afterFailure(invocation: Invocation, error: unknown): Promise<num
     tell('Run the other steps first. Then run `git commit` or `git push` as its own command, with names spelt out.');
     return STOP;
   }
-  const { onlyWarns } = await import('../../integrations/gemini-shell/gate.js');
-  if (!invocation.signal.aborted && (await onlyWarns(invocation))) {
-    tellPerson(`reviewgate: ${explain(error)}\nWARNING: this goes through UNREVIEWED, because onError is "warn".`);
+  const { afterBreakdown } = await import('../../workflows/hook.js');
+  const letThrough = await afterBreakdown(agentHost(invocation, 'gemini'), error).catch(() => null);
+  if (letThrough) {
+    tellPerson(await reportText(letThrough.report, 'person'));
     return EXIT.ok;
   }
   tell(`reviewgate: NOT REVIEWED: ${explain(error)}\nThe command was not run. Stop and ask the person.`);

@@ -1,8 +1,8 @@
 import { UsageError } from '../../core/errors.js';
 import { type Fields, isRecord, parseJson } from '../../core/json.js';
 import type { Report } from '../../core/report.js';
-import type { Host } from '../../gate/host.js';
 import { renderReport, type View } from '../../report/render.js';
+import type { Host } from '../../review/host.js';
 import { type Invocation, say } from '../io.js';
 import { readStdin } from '../stdin.js';
 

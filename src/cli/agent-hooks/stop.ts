@@ -1,12 +1,13 @@
 import { resolve } from 'node:path';
+import { explain } from '../../core/errors.js';
 import { textOf } from '../../core/json.js';
-import { explain } from '../failure.js';
+import { stepsAtStop } from '../../report/next-steps.js';
 import { EXIT, type Invocation, say } from '../io.js';
 import { skipHook } from '../skip.js';
 import { agentHost, readEvent, reportText, tellPerson } from './protocol.js';
 
 async function review(invocation: Invocation, agent: string): Promise<void> {
-  const [event, { gateStop }] = await Promise.all([readEvent(invocation), import('../../gate/stop.js')]);
+  const [event, { gateStop }] = await Promise.all([readEvent(invocation), import('../../workflows/stop.js')]);
   const host = agentHost({ ...invocation, cwd: resolve(invocation.cwd, textOf(event.cwd) ?? '') }, agent);
   const stop = { conversation: textOf(event.session_id) ?? '', wasSentBack: event.stop_hook_active === true };
   const outcome = await gateStop(host, stop);
@@ -15,13 +16,7 @@ async function review(invocation: Invocation, agent: string): Promise<void> {
   if (sendBack) return say(JSON.stringify({ decision: 'block', reason: await reportText(report, 'agent') }));
   // Most turns change nothing, and the person has seen that verdict already.
   if (result === 'passed' && report.complete && (report.cached || !report.verdict)) return;
-  const advice = {
-    passed: [],
-    blocked: [`${agent} has used its attempts, so this is yours to decide: reviewgate show`],
-    incomplete: ['Check the set-up with `reviewgate doctor`, then: reviewgate run --uncommitted'],
-  };
-  const next = advice[result];
-  tellPerson(await reportText({ ...report, next }, 'person'));
+  tellPerson(await reportText({ ...report, next: stepsAtStop(result, agent) }, 'person'));
 }
 
 /** Runs when Claude Code or Codex is about to hand over. Only findings send it back: exit 2 would too, and for ever. */

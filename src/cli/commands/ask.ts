@@ -1,10 +1,10 @@
 import { UsageError } from '../../core/errors.js';
 import { printable } from '../../core/text.js';
-import { askOpinions, opinionsText } from '../../gate/ask.js';
+import { askOpinions, opinionsText } from '../../workflows/ask.js';
 import { withHost } from '../host.js';
 import { EXIT, type Invocation, tell } from '../io.js';
-import { type ReviewFlags, reviewOptions } from '../options.js';
 import { checkOutputPath, writeResult } from '../output.js';
+import { type ReviewFlags, reviewOptions } from '../review.js';
 import { hasPipedInput, readText } from '../stdin.js';
 
 interface AskFlags extends ReviewFlags {

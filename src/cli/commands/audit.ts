@@ -1,10 +1,9 @@
 import { messageOf, UsageError } from '../../core/errors.js';
 import type { Report } from '../../core/report.js';
-import { type AuditOptions, openAudit, runAudit } from '../../gate/audit/audit.js';
-import { withHost } from '../host.js';
+import { type AuditOptions, auditJob, runAudit } from '../../workflows/audit/audit.js';
 import type { Invocation } from '../io.js';
-import { type ReviewFlags, reviewOptions } from '../options.js';
-import { type OutputOptions, reportOn } from '../output.js';
+import type { OutputOptions } from '../output.js';
+import { printPreview, type ReviewFlags, reportOn, reviewOptions } from '../review.js';
 import { readText } from '../stdin.js';
 
 interface AuditFlags
@@ -36,11 +35,10 @@ export async function auditCommand(invocation: Invocation, paths: string[], flag
         'Use it as: reviewgate audit --merge shard-*.json',
       );
     }
-    const { mergeAudit } = await import('../../gate/audit/merge.js');
+    const { mergeAudit } = await import('../../workflows/audit/merge.js');
     const shards = await Promise.all(paths.map((file) => readShard(invocation, file)));
     return reportOn(invocation, 'audit', flags, (host) => mergeAudit(host, options, shards));
   }
-  if (!flags.dryRun) return reportOn(invocation, 'audit', flags, (host) => runAudit(host, options));
-  const { printPreview } = await import('../preview.js');
-  return printPreview(invocation, await withHost(invocation, 'audit', (host) => openAudit(host, options)), flags);
+  if (flags.dryRun) return printPreview(invocation, 'audit', flags, (host) => auditJob(host, options));
+  return reportOn(invocation, 'audit', flags, (host) => runAudit(host, options));
 }

@@ -1,9 +1,9 @@
 import { UsageError } from '../../core/errors.js';
 import { oneLine } from '../../core/text.js';
-import { dismissFinding, undoDismissal } from '../../gate/dismiss.js';
+import { dismissFinding, undoDismissal } from '../../workflows/dismiss.js';
 import { withHost } from '../host.js';
 import { EXIT, type Invocation, say } from '../io.js';
-import { storeHere } from '../store.js';
+import { storeHere } from '../output.js';
 
 export async function dismissCommand(
   invocation: Invocation,

@@ -1,11 +1,11 @@
 import { UsageError } from '../../core/errors.js';
-import type { Outcome } from '../../gate/host.js';
 import { runningAgent } from '../../models/author.js';
 import { renderReport } from '../../report/render.js';
+import type { Host } from '../../review/host.js';
+import type { Outcome } from '../../workflows/conclude.js';
 import { failureExit } from '../failure.js';
 import { viewFor, withHost } from '../host.js';
-import { EXIT, type Invocation, tell } from '../io.js';
-import { exitFor } from '../output.js';
+import { EXIT, exitFor, type Invocation, tell } from '../io.js';
 import { skipHook } from '../skip.js';
 
 interface HookOptions {
@@ -53,12 +53,20 @@ function gitHook(name: string, command: string, hook: Hook): Hook {
 }
 
 const preCommit: Hook = async (invocation, _args, { manager }) => {
-  const { gateCommit } = await import('../../gate/commit.js');
-  return show(invocation, await withHost(invocation, 'pre-commit', (host) => gateCommit(host, manager)));
+  const [{ gateCommit }, { afterBreakdown }] = await Promise.all([
+    import('../../workflows/commit.js'),
+    import('../../workflows/hook.js'),
+  ]);
+  const gate = (host: Host): Promise<Outcome> =>
+    gateCommit(host, manager).catch((error: unknown) => afterBreakdown(host, error));
+  return show(invocation, await withHost(invocation, 'pre-commit', gate));
 };
 
 const prePush: Hook = async (invocation, args) => {
-  const [{ gatePush }, { readPush }] = await Promise.all([import('../../gate/push.js'), import('../push-input.js')]);
+  const [{ gatePush }, { readPush }] = await Promise.all([
+    import('../../workflows/push.js'),
+    import('../push-input.js'),
+  ]);
   const { updates, remote } = await readPush(invocation, args);
   return withHost(invocation, 'pre-push', async (host, quiet) => {
     const codes: number[] = [];

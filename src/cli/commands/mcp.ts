@@ -1,5 +1,5 @@
+import { explain } from '../../core/errors.js';
 import { serveMcp } from '../../integrations/mcp/server.js';
-import { explain } from '../failure.js';
 import { EXIT, type Invocation } from '../io.js';
 import { describeProgress } from '../progress.js';
 import { readText } from '../stdin.js';

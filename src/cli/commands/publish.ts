@@ -1,7 +1,6 @@
 import { UsageError } from '../../core/errors.js';
 import { waitForLock } from '../../core/lock.js';
 import { oneLine, plural } from '../../core/text.js';
-import { openStore } from '../../gate/session.js';
 import { openRepo } from '../../git/repo.js';
 import { commentBody, summaryBody } from '../../integrations/github/bodies.js';
 import { connect } from '../../integrations/github/client.js';
@@ -11,6 +10,7 @@ import { postReview } from '../../integrations/github/post.js';
 import { readPull } from '../../integrations/github/pull.js';
 import { runToPublish } from '../../integrations/github/run-to-publish.js';
 import { pathText } from '../../report/labels.js';
+import { openStore } from '../../store/store.js';
 import { withHost } from '../host.js';
 import { EXIT, type Invocation, say, tell } from '../io.js';
 
@@ -31,7 +31,7 @@ export function publishCommand(
 ): Promise<number> {
   return withHost(invocation, 'run', async (host, quiet) => {
     const repo = await openRepo(host.cwd, host.env);
-    const store = openStore(repo, host, tell);
+    const store = openStore(repo, host.env, tell);
     const github = await connect(host, repo, 'write');
     const pull = await readPull(github, flags.pr);
     const draft = await draftReview(github, pull, runToPublish(store, pull, run));
@@ -57,7 +57,7 @@ export function publishBacklogCommand(invocation: Invocation): Promise<number> {
   return withHost(invocation, 'run', async (host, quiet) => {
     const repo = await openRepo(host.cwd, host.env);
     let count = 0;
-    for await (const { item, url, opened } of publishBacklog(host, repo, openStore(repo, host, tell))) {
+    for await (const { item, url, opened } of publishBacklog(host, repo, openStore(repo, host.env, tell))) {
       quiet();
       say(`${item.id}  ${opened ? 'opened' : 'found'}  ${url}  ${oneLine(item.finding.title, 80)}`);
       count++;

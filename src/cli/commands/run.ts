@@ -1,9 +1,11 @@
 import { UsageError } from '../../core/errors.js';
 import type { Target } from '../../git/snapshot.js';
-import { withHost } from '../host.js';
+import type { Host } from '../../review/host.js';
+import { gate, type Job } from '../../workflows/gate.js';
+import { runJob } from '../../workflows/run.js';
 import type { Invocation } from '../io.js';
-import { type ReviewFlags, reviewOptions } from '../options.js';
-import { type OutputOptions, reportOn } from '../output.js';
+import type { OutputOptions } from '../output.js';
+import { printPreview, type ReviewFlags, reportOn, reviewOptions } from '../review.js';
 
 interface RunFlags extends ReviewFlags, OutputOptions {
   staged?: boolean;
@@ -21,7 +23,7 @@ interface RunFlags extends ReviewFlags, OutputOptions {
 
 const TARGET_FLAGS = ['staged', 'unstaged', 'uncommitted', 'commit', 'base', 'range', 'pr', 'doc'] as const;
 
-function targetOf(flags: RunFlags): Target {
+function namedTarget(flags: RunFlags): Target {
   for (const kind of ['staged', 'unstaged', 'uncommitted'] as const) if (flags[kind]) return { kind };
   for (const kind of ['commit', 'base', 'range'] as const) {
     const ref = flags[kind];
@@ -30,47 +32,37 @@ function targetOf(flags: RunFlags): Target {
   return { kind: 'default' };
 }
 
-async function runDocument(invocation: Invocation, file: string, paths: string[], flags: RunFlags): Promise<number> {
-  if (flags.fix || flags.amend || paths.length > 0)
-    throw new UsageError('--doc takes no --fix, --amend or paths', 'Use it as: reviewgate run --doc plan.md');
-  const [{ readText }, { openDocument, reviewDocument }] = await Promise.all([
-    import('../stdin.js'),
-    import('../../gate/document.js'),
-  ]);
-  const document = {
-    name: file === '-' ? 'stdin' : file,
-    text: await readText(invocation, file),
-  };
-  const options = reviewOptions(flags);
-  if (!flags.dryRun) return reportOn(invocation, 'run', flags, (host) => reviewDocument(host, options, document));
-  const { printPreview } = await import('../preview.js');
-  return printPreview(
-    invocation,
-    await withHost(invocation, 'run', (host) => openDocument(host, options, document)),
-    flags,
-  );
-}
-
-async function runPull(invocation: Invocation, pr: number, paths: string[], flags: RunFlags): Promise<number> {
-  const { openPull, reviewPull } = await import('../../integrations/github/review.js');
-  const options = { ...reviewOptions(flags), pr, paths };
-  if (!flags.dryRun) return reportOn(invocation, 'run', flags, (host) => reviewPull(host, options));
-  const { printPreview } = await import('../preview.js');
-  return printPreview(invocation, await withHost(invocation, 'run', (host) => openPull(host, options)), flags);
-}
-
-export async function runCommand(invocation: Invocation, paths: string[], flags: RunFlags): Promise<number> {
+/** Checks the flags, and gives the way to the job that they ask for. */
+async function chooseJob(
+  invocation: Invocation,
+  paths: string[],
+  flags: RunFlags,
+): Promise<(host: Host) => Promise<Job>> {
   const named = TARGET_FLAGS.filter((name) => flags[name] !== undefined).map((name) => `--${name}`);
   if (named.length > 1)
     throw new UsageError(`${named.join(' and ')} name different things to review`, 'Give one of them.');
-  if (flags.pr !== undefined) return runPull(invocation, flags.pr, paths, flags);
+  const options = { ...reviewOptions(flags), paths };
+  const { pr, doc } = flags;
+  if (pr !== undefined) {
+    const { openPull } = await import('../../integrations/github/review.js');
+    return (host) => openPull(host, { ...options, pr });
+  }
   if (flags.runChecks)
     throw new UsageError('--run-checks goes with --pr', 'Drop it: other changes get the checks anyway.');
-  if (flags.doc !== undefined) return runDocument(invocation, flags.doc, paths, flags);
+  if (doc === undefined) return (host) => runJob(host, { ...options, target: namedTarget(flags) });
 
-  const { openChange, runReview } = await import('../../gate/run.js');
-  const options = { ...reviewOptions(flags), target: targetOf(flags), paths };
-  if (!flags.dryRun) return reportOn(invocation, 'run', flags, (host) => runReview(host, options));
-  const { printPreview } = await import('../preview.js');
-  return printPreview(invocation, await withHost(invocation, 'run', (host) => openChange(host, options)), flags);
+  if (flags.fix || flags.amend || paths.length > 0)
+    throw new UsageError('--doc takes no --fix, --amend or paths', 'Use it as: reviewgate run --doc plan.md');
+  const [{ readText }, { documentJob }] = await Promise.all([
+    import('../stdin.js'),
+    import('../../workflows/document.js'),
+  ]);
+  const document = { name: doc === '-' ? 'stdin' : doc, text: await readText(invocation, doc) };
+  return (host) => documentJob(host, options, document);
+}
+
+export async function runCommand(invocation: Invocation, paths: string[], flags: RunFlags): Promise<number> {
+  const open = await chooseJob(invocation, paths, flags);
+  if (flags.dryRun) return printPreview(invocation, 'run', flags, open);
+  return reportOn(invocation, 'run', flags, async (host) => gate(await open(host)));
 }

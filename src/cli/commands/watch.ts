@@ -1,9 +1,9 @@
-import { watchIndex } from '../../gate/watch.js';
-import { explain } from '../failure.js';
+import { explain } from '../../core/errors.js';
+import { watchIndex } from '../../workflows/watch.js';
 import { withHost } from '../host.js';
 import { EXIT, type Invocation, say, tell } from '../io.js';
-import { type ReviewFlags, reviewOptions } from '../options.js';
 import { printReport } from '../output.js';
+import { type ReviewFlags, reviewOptions } from '../review.js';
 
 export async function watchCommand(invocation: Invocation, flags: ReviewFlags): Promise<number> {
   await withHost(invocation, 'watch', (host, quiet) => {

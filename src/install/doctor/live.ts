@@ -2,7 +2,6 @@ import { Masker } from '../../checks/mask.js';
 import type { Config } from '../../config/types.js';
 import type { Env } from '../../core/env.js';
 import { ModelError } from '../../core/errors.js';
-import { Caller } from '../../gate/caller.js';
 import { addedFileDiff } from '../../git/diff.js';
 import { withEmptyFolder } from '../../git/folders.js';
 import type { Health, Model } from '../../models/types.js';
@@ -10,6 +9,8 @@ import { lensesNamed } from '../../prompt/lenses.js';
 import { splitIntoChunks } from '../../prompt/plan.js';
 import { reviewPrompt } from '../../prompt/review-prompt.js';
 import type { PromptContext } from '../../prompt/types.js';
+import { Caller } from '../../review/caller.js';
+import { RunLog } from '../../review/context.js';
 
 function tinyReview(config: Config): string {
   const diff = addedFileDiff('double.js', 'export const double = (n) => n * 2;\n');
@@ -43,12 +44,15 @@ function tinyReview(config: Config): string {
 export function probeLive(model: Model, config: Config, env: Env, signal: AbortSignal): Promise<Health> {
   return withEmptyFolder(env, async (dir) => {
     const author = { name: 'human', families: [] };
-    const caller = new Caller({ host: { env, signal }, config, author, cycle: 1, replies: [] }, dir, new Masker());
+    const caller = new Caller(
+      { host: { env, signal }, config, author, log: new RunLog() },
+      { cwd: dir, masker: new Masker() },
+    );
     try {
       await caller.review(model, tinyReview(config));
       return {
         ok: true,
-        detail: `answered a review in ${(caller.resultOf(model).ms / 1000).toFixed(1)} s`,
+        detail: `answered a review in ${(caller.result(model).ms / 1000).toFixed(1)} s`,
         mend: null,
       };
     } catch (error) {

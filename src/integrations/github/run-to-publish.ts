@@ -1,10 +1,10 @@
 import { UsageError } from '../../core/errors.js';
 import type { Report } from '../../core/report.js';
-import { decisionsFor } from '../../findings/decisions.js';
-import { findRun, pastRuns } from '../../gate/history.js';
+import { rulingsFor } from '../../findings/rulings.js';
 import { shortId } from '../../git/commits.js';
 import { isUnresolved } from '../../report/facts.js';
 import type { Store } from '../../store/store.js';
+import { findRun, pastRuns } from '../../workflows/history.js';
 import { type Pull, pullLabel } from './pull.js';
 
 function latestOf(store: Store, number: number): Report | null {
@@ -32,7 +32,7 @@ export function runToPublish(store: Store, pull: Pull, name?: string): Report {
     .all()
     .filter(({ at }) => at > report.startedAt)
     .map(({ finding, reason }) => ({ kind: 'dismissed' as const, finding, reason }));
-  const [dismissed] = decisionsFor(report.findings.filter(isUnresolved), dismissals).keys();
+  const [dismissed] = rulingsFor(report.findings.filter(isUnresolved), dismissals).keys();
   if (!dismissed) return report;
   throw new UsageError(
     `${dismissed.id} was dismissed after run ${report.id}`,

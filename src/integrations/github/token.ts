@@ -1,6 +1,6 @@
 import { UsageError } from '../../core/errors.js';
 import { runProcess } from '../../core/process-group.js';
-import type { Host } from '../../gate/host.js';
+import type { Host } from '../../review/host.js';
 
 export const TOKEN_VARIABLES = ['GITHUB_TOKEN', 'GH_TOKEN'];
 export const LOG_IN_HINT = 'Set GITHUB_TOKEN, or log in with `gh auth login`.';

@@ -6,8 +6,8 @@ import type { RequestHandlerExtra } from '@modelcontextprotocol/sdk/shared/proto
 import type { CallToolResult, ServerNotification, ServerRequest } from '@modelcontextprotocol/sdk/types.js';
 import { packageVersion } from '../../core/paths.js';
 import { oneLine, printable } from '../../core/text.js';
-import type { Host, Progress } from '../../gate/host.js';
 import { agentNamedIn } from '../../models/agents.js';
+import type { Host, Progress } from '../../review/host.js';
 import { type ReadText, TOOLS, type Tool } from './tools.js';
 
 /** What the server needs from the program that runs it. */

@@ -6,19 +6,20 @@ import { UsageError } from '../../core/errors.js';
 import { SEVERITIES } from '../../core/finding.js';
 import type { Report } from '../../core/report.js';
 import { oneLine } from '../../core/text.js';
-import { askOpinions, opinionsText } from '../../gate/ask.js';
-import { deferByIds } from '../../gate/defer.js';
-import { dismissFinding } from '../../gate/dismiss.js';
-import { reviewDocument } from '../../gate/document.js';
-import { findRun } from '../../gate/history.js';
-import type { Host, Outcome } from '../../gate/host.js';
-import { runReview } from '../../gate/run.js';
-import { openStore } from '../../gate/session.js';
 import { findRepo } from '../../git/repo.js';
 import type { Target } from '../../git/snapshot.js';
 import { renderReport } from '../../report/render.js';
 import { reportSchema } from '../../report/schema.js';
+import type { Host } from '../../review/host.js';
 import type { Store } from '../../store/store.js';
+import { openStore } from '../../store/store.js';
+import { askOpinions, opinionsText } from '../../workflows/ask.js';
+import { deferByIds } from '../../workflows/backlog.js';
+import { dismissFinding } from '../../workflows/dismiss.js';
+import { documentJob } from '../../workflows/document.js';
+import { gate, type Job } from '../../workflows/gate.js';
+import { findRun } from '../../workflows/history.js';
+import { runJob } from '../../workflows/run.js';
 
 export type ReadText = (path: string) => Promise<string>;
 
@@ -52,7 +53,8 @@ function tool<Input extends { directory?: string }, Output extends object>(defin
 const KEEPS_RECORDS = { destructiveHint: false, idempotentHint: true };
 
 const noteOn = (host: Host) => (who: string) => host.onProgress({ stage: 'note', who });
-const storeOf = async (host: Host): Promise<Store> => openStore(await findRepo(host.cwd, host.env), host, noteOn(host));
+const storeOf = async (host: Host): Promise<Store> =>
+  openStore(await findRepo(host.cwd, host.env), host.env, noteOn(host));
 const textOf = (report: Report, full: boolean): Promise<string> =>
   renderReport(report, 'text', { color: false, width: 120, audience: 'agent', full });
 
@@ -70,19 +72,19 @@ const reviewInput = z.strictObject({
   ...common,
 });
 
-function reviewFor(host: Host, input: z.infer<typeof reviewInput>): Promise<Outcome> {
+function jobFor(host: Host, input: z.infer<typeof reviewInput>): Promise<Job> {
   const { document, paths, summary, questions, focus, deep } = input;
   const named = (['target', 'commit', 'base', 'range', 'document'] as const).filter((key) => input[key] !== undefined);
   if (document !== undefined && paths) throw new UsageError('a document has no paths', 'Give one of the two.');
   if (named.length > 1)
     throw new UsageError(`${named.join(' and ')} name different things to review`, 'Give one of them.');
   const options = { summary, questions, focus, deep };
-  if (document !== undefined) return reviewDocument(host, options, { name: 'document', text: document });
+  if (document !== undefined) return documentJob(host, options, { name: 'document', text: document });
   const [history] = (['commit', 'base', 'range'] as const).flatMap((kind): Target[] => {
     const ref = input[kind];
     return ref === undefined ? [] : [{ kind, ref }];
   });
-  return runReview(host, { ...options, paths, target: history ?? { kind: input.target ?? 'default' } });
+  return runJob(host, { ...options, paths, target: history ?? { kind: input.target ?? 'default' } });
 }
 
 export const TOOLS: Record<string, Tool> = {
@@ -92,7 +94,7 @@ export const TOOLS: Record<string, Tool> = {
     input: reviewInput,
     output: z.extend(reportSchema, { result: z.enum(['passed', 'blocked', 'incomplete']) }),
     async run(host, input) {
-      const { report, result } = await reviewFor(host, input);
+      const { report, result } = await gate(await jobFor(host, input));
       return { text: await textOf(report, false), data: { ...report, result }, failed: result === 'incomplete' };
     },
   }),

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { blankReport } from '../../../src/gate/outcome.js';
 import { BODY_LIMIT, commentBody, summaryBody } from '../../../src/integrations/github/bodies.js';
 import { secondsToWait } from '../../../src/integrations/github/failure.js';
 import { placeInDiff } from '../../../src/integrations/github/placement.js';
 import { findProject } from '../../../src/integrations/github/project.js';
+import { blankReport } from '../../../src/workflows/conclude.js';
 import { aFinding } from '../../support/builders.js';
 
 const FILES = [

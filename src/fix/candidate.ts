@@ -1,0 +1,89 @@
+import { withoutSecrets } from '../checks/mask.js';
+import type { ChangedFile } from '../core/change.js';
+import { blockingFindings, type Finding } from '../core/finding.js';
+import { decodeText } from '../core/text.js';
+import { listChanges, patchText } from '../git/changes.js';
+import { readFiles } from '../git/objects.js';
+import type { Repo } from '../git/repo.js';
+import type { Context } from '../review/context.js';
+import { readPlainDiff } from '../review/diff.js';
+import { type Change, pathsIn, touching } from '../review/request.js';
+import { review } from '../review/review.js';
+import type { Reviewed } from '../review/reviewed.js';
+import { overreach } from './guard.js';
+
+/** A state of the change that a fixer left, and that `fix.verify` has passed. */
+interface FixedState {
+  change: Change;
+  /** The last review that models made. */
+  after: Reviewed;
+  cycle: number;
+  /** Every finding that the fixer was given on the way. */
+  given: readonly Finding[];
+  verifyWarnings: string[];
+}
+
+/** A fixed state that has been reviewed. */
+export interface Candidate {
+  reviewed: Reviewed;
+  /** From the unfixed head, masked. */
+  patch: string;
+  /** Why it may not be applied without a person's yes. */
+  warnings: string[];
+  /** Those of them that came from `fix.verify`. */
+  verifyWarnings: string[];
+  /** What blocks, and what else was to be fixed and is not. */
+  open: Finding[];
+  /** Its re-review is complete, nothing in it blocks, and it mends something. */
+  passed: boolean;
+}
+
+/** The change after a fix: the files that it had, and any others that the fix touched. */
+export async function movedTo(
+  repo: Repo,
+  change: Change,
+  head: string,
+  touched: readonly ChangedFile[],
+): Promise<Change> {
+  const all = await listChanges(repo, change.snapshot.base, head);
+  return { snapshot: { ...change.snapshot, head }, files: touching(all, pathsIn([...change.files, ...touched])) };
+}
+
+export async function maskedPatch(repo: Repo, from: string, to: string): Promise<string> {
+  const paths = (await listChanges(repo, from, to)).map(({ oldPath }) => oldPath);
+  const before = [...(await readFiles(repo, from, paths)).values()].map(({ bytes }) => decodeText(bytes) ?? '');
+  return withoutSecrets(await patchText(repo, from, to), before);
+}
+
+export async function reviewCandidate(
+  ctx: Context<Repo>,
+  { start, wanted }: { start: Reviewed; wanted: readonly Finding[] },
+  { change, after, cycle, given, verifyWarnings }: FixedState,
+): Promise<Candidate> {
+  const { rules, options, hook } = start.request;
+  const previous = { head: after.request.change.snapshot.head, review: after.review };
+  const reviewed = await review(ctx, { change, rules, options, hook, previous, cycle });
+  const { complete, readers } = reviewed.review;
+  const isClear = complete && blockingFindings(reviewed).length === 0;
+
+  const snapshot = { ...change.snapshot, base: start.request.change.snapshot.head };
+  const files = await listChanges(ctx.repo, snapshot.base, snapshot.head);
+  const diffs = await readPlainDiff(ctx, { change: { snapshot, files }, rules });
+  const warnings = [...verifyWarnings, ...overreach(diffs, given, ctx.configFiles.ownFiles)];
+  if (change.files.length === 0) warnings.push('it takes back the whole change');
+  else if (isClear && readers.length === 0) warnings.push('it leaves nothing in the change that a model reads');
+
+  const ids = new Set(wanted.map(({ id }) => id));
+  // A blocking finding in the backlog counts as dismissed, which does not make it fixed.
+  const open = reviewed.findings.filter(
+    ({ blocking, id, state }) => blocking || (ids.has(id) && !['fixed', 'refuted'].includes(state)),
+  );
+  const patch = await maskedPatch(ctx.repo, snapshot.base, snapshot.head);
+  return { reviewed, warnings, verifyWarnings, open, patch, passed: isClear && open.length < wanted.length };
+}
+
+/** Lower is better: a pass, then the fewest open findings, then what no model read. */
+export function rank({ reviewed: { review }, passed, open }: Candidate): number {
+  const wasRead = review.complete && review.readers.length > 0;
+  return (passed ? 0 : wasRead ? 1e6 : 2e6) + open.length;
+}

@@ -1,0 +1,41 @@
+import { isConfigFile } from '../config/files.js';
+import type { FileDiff } from '../core/change.js';
+import type { Finding } from '../core/finding.js';
+import { guidancePathsFor } from '../prompt/guidance.js';
+import { isTestPath } from '../prompt/path-kinds.js';
+
+const TEST_CASE = /^\s*(?:(?:it|test)\s*\(|(?:async\s+)?def\s+test|func\s+Test|#\[(?:\w+::)?test\]|@Test\b|it\s+['"])/;
+const MASK = /\[MASKED:[^\]]{1,80}\]/;
+
+function count(diff: FileDiff, kind: '+' | '-', pattern: RegExp): number {
+  return diff.hunks.flatMap((hunk) => hunk.lines).filter((line) => line.kind === kind && pattern.test(line.text))
+    .length;
+}
+
+const gains = (diff: FileDiff, pattern: RegExp): number => count(diff, '+', pattern) - count(diff, '-', pattern);
+
+/** What in a fix goes beyond its findings. A patch with any of these needs a person's yes. */
+export function overreach(
+  fix: readonly FileDiff[],
+  findings: readonly Finding[],
+  ownFiles: readonly string[],
+): string[] {
+  const cited = new Set(findings.map(({ file }) => file));
+  const steersTheGate = (path: string): boolean =>
+    (isConfigFile(path) && !path.endsWith('package.json')) ||
+    ownFiles.includes(path) ||
+    path.endsWith('.gitattributes') ||
+    guidancePathsFor([path]).includes(path);
+  return fix.flatMap((diff) => {
+    const { path, oldPath, status } = diff;
+    const editsEmbeddedConfig =
+      path === 'package.json' && /"reviewgate"\s*:\s*\{/.test(`${diff.oldText}${diff.newText}`);
+    if (steersTheGate(path) || steersTheGate(oldPath) || editsEmbeddedConfig)
+      return `it edits ${path}, which steers the gate`;
+    if (isTestPath(oldPath) && (status === 'deleted' || !isTestPath(path))) return `it deletes the test ${oldPath}`;
+    if (gains(diff, TEST_CASE) < 0) return `it deletes a test in ${path}`;
+    if (gains(diff, MASK) > 0) return `it puts a masked secret's placeholder in ${path}`;
+    const isNewTest = status === 'added' && isTestPath(path);
+    return cited.has(path) || cited.has(oldPath) || isNewTest ? [] : `it changes ${path}, which no finding concerns`;
+  });
+}

@@ -1,0 +1,149 @@
+import type { Masker } from '../checks/mask.js';
+import { ModelError } from '../core/errors.js';
+import type { Reply } from '../core/finding.js';
+import type { ReviewerResult, Usage } from '../core/report.js';
+import { clip } from '../core/text.js';
+import { parseReply } from '../findings/reply.js';
+import { replySchema } from '../findings/wire-schema.js';
+import { callModel } from '../models/call.js';
+import type { Model, ModelCall } from '../models/types.js';
+import type { Context } from './context.js';
+import { masked } from './diff.js';
+import type { Host } from './host.js';
+
+const RAW_REPLY_LIMIT = 200_000;
+
+/** Failures that the next call to the same model would meet too. */
+const LASTING = new Set(['CLI_NOT_FOUND', 'AUTH_ERROR', 'RATE_LIMIT', 'NETWORK', 'PERMISSION', 'SANDBOX']);
+
+export interface Question<T> extends Pick<ModelCall, 'role' | 'prompt'> {
+  schema?: ModelCall['schema'];
+  web?: boolean;
+  /** Throws a `ModelError` when the text is no answer. */
+  read(text: string): T;
+}
+
+export function addUsage(a: Usage | null, b: Usage | null): Usage | null {
+  if (!a || !b) return a ?? b;
+  const sum = (key: keyof Usage): number | null =>
+    a[key] === null && b[key] === null ? null : (a[key] ?? 0) + (b[key] ?? 0);
+  return { inputTokens: sum('inputTokens'), outputTokens: sum('outputTokens'), costUsd: sum('costUsd') };
+}
+
+/** Makes model calls in one folder: retries where that can help, masks what comes back, and keeps the tally. */
+export class Caller {
+  private readonly tally = new Map<string, ReviewerResult>();
+  private readonly firstCallAt = new Map<string, number>();
+  private readonly unusable = new Map<string, ModelError>();
+
+  constructor(
+    private readonly ctx: Pick<Context, 'config' | 'author' | 'log'> & {
+      host: Pick<Host, 'env' | 'signal' | 'beforeCall'>;
+    },
+    /** `autoEffort` is what `effort: "auto"` means here. */
+    private readonly place: { cwd: string; masker: Masker; cycle?: number; autoEffort?: string },
+  ) {}
+
+  async ask<T>(model: Model, question: Question<T>): Promise<T> {
+    const known = this.unusable.get(model.name);
+    if (known) throw known;
+    try {
+      return await this.once(model, question).catch((error: unknown) => {
+        if (error instanceof ModelError && error.retryable) return this.once(model, question);
+        throw error;
+      });
+    } catch (error) {
+      if (!(error instanceof ModelError)) throw error;
+      const safe = new ModelError(error.code, await masked(this.place.masker, error.message), {
+        hint: error.hint ?? undefined,
+      });
+      if (LASTING.has(safe.code)) this.unusable.set(model.name, safe);
+      throw safe;
+    }
+  }
+
+  /** A call whose answer is a reviewer's reply. */
+  review(model: Model, prompt: string, advisory = false): Promise<Reply> {
+    const read = (text: string): Reply => {
+      const parsed = parseReply(text, prompt, this.ctx.config.blockOn);
+      if ('reply' in parsed) return parsed.reply;
+      throw new ModelError('BAD_OUTPUT', parsed.unreadable, { hint: '`reviewgate show --raw` prints what it said.' });
+    };
+    return this.ask(model, { role: 'review', prompt, schema: replySchema(advisory), read });
+  }
+
+  /** The model's line in the report, so far. */
+  result(model: Model, error: ModelError | null = null): ReviewerResult {
+    const result = this.tally.get(model.name) ?? {
+      name: model.name,
+      family: model.family,
+      model: model.settings.model ?? null,
+      effort: this.effort(model),
+      status: 'ok',
+      error: null,
+      ms: 0,
+      usage: null,
+      selfReview: this.ctx.author.families.includes(model.family),
+    };
+    if (!error) return result;
+    const { code, message, hint } = error;
+    return { ...result, status: 'failed', error: { code, message, ...(hint && { hint }) } };
+  }
+
+  private effort(model: Model): string | null {
+    const effort = model.settings.effort ?? this.ctx.config.effort;
+    return effort === 'auto' ? (this.place.autoEffort ?? 'medium') : effort;
+  }
+
+  private async keep(model: Model, role: ModelCall['role'], text: string): Promise<void> {
+    const { cycle = 1 } = this.place;
+    this.ctx.log.replies.push({
+      cycle,
+      role,
+      model: model.name,
+      text: clip(await masked(this.place.masker, text), RAW_REPLY_LIMIT),
+    });
+  }
+
+  private async once<T>(model: Model, { role, prompt, schema = null, web = false, read }: Question<T>): Promise<T> {
+    const { env, signal, beforeCall } = this.ctx.host;
+    signal.throwIfAborted();
+    beforeCall?.();
+    const timeoutMs = this.ctx.config.timeoutSeconds * 1000;
+    const startedAt = this.firstCallAt.get(model.name) ?? Date.now();
+    this.firstCallAt.set(model.name, startedAt);
+    const call = { role, prompt, schema, web, cwd: this.place.cwd, effort: this.effort(model), timeoutMs, env, signal };
+    const answer = await callModel(model, call).catch(async (error: unknown) => {
+      this.tally.set(model.name, { ...this.result(model), ms: Date.now() - startedAt });
+      if (error instanceof ModelError && error.raw) await this.keep(model, role, error.raw);
+      throw error;
+    });
+    const before = this.result(model);
+    this.tally.set(model.name, {
+      ...before,
+      model: answer.model ?? before.model,
+      effort: answer.effort,
+      ms: Date.now() - startedAt,
+      usage: addUsage(before.usage, answer.usage),
+    });
+    await this.keep(model, role, answer.text);
+    return masked(this.place.masker, read(answer.text));
+  }
+}
+
+/** The first answer from `models`, tried in order. */
+export async function firstAnswer<T>(
+  models: readonly Model[],
+  ask: (model: Model) => Promise<T>,
+  onFailure: (model: Model, error: ModelError) => void = () => {},
+): Promise<{ model: Model; answer: T } | null> {
+  for (const model of models) {
+    try {
+      return { model, answer: await ask(model) };
+    } catch (error) {
+      if (!(error instanceof ModelError)) throw error;
+      onFailure(model, error);
+    }
+  }
+  return null;
+}

@@ -1,0 +1,60 @@
+import { runCommands } from '../checks/commands.js';
+import type { Masker } from '../checks/mask.js';
+import { pathInside } from '../core/paths.js';
+import { decodeText } from '../core/text.js';
+import { withEmptyFolder } from '../git/folders.js';
+import { readFiles } from '../git/objects.js';
+import type { Repo } from '../git/repo.js';
+import { withScratch } from '../git/scratch.js';
+import type { Context } from './context.js';
+
+export type CommandResult = Awaited<ReturnType<typeof runCommands>>[number];
+
+/** What a model may look at: a tree, if there is one, and the masked text of its files that hold secrets. */
+interface Checkout {
+  tree: string | null;
+  maskedTexts: Map<string, string>;
+}
+
+/** Runs `use` in a scratch checkout; with no tree, in an empty folder. */
+export function inCheckout<T>(
+  { repo, host }: Context,
+  { tree, maskedTexts }: Checkout,
+  use: (dir: string) => Promise<T>,
+): Promise<T> {
+  if (!repo || !tree) return withEmptyFolder(host.env, use);
+  return withScratch(repo, tree, (scratch) => {
+    scratch.overlay(maskedTexts);
+    return use(scratch.dir);
+  });
+}
+
+/** What goes with a document or a question: the last commit, with the secrets in `files` (absolute) masked. */
+export async function lastCommit({ repo }: Context, masker: Masker, files: string[]): Promise<Checkout> {
+  const maskedTexts = new Map<string, string>();
+  if (!repo?.head) return { tree: null, maskedTexts };
+  const paths = files.flatMap((file) => pathInside(repo.root, file) ?? []);
+  for (const [path, { bytes }] of await readFiles(repo, repo.head.tree, paths)) {
+    const text = decodeText(bytes) ?? '';
+    await masker.learn(text);
+    const shown = masker.mask(text);
+    if (shown !== text) maskedTexts.set(path, shown);
+  }
+  return { tree: repo.head.tree, maskedTexts };
+}
+
+/** Runs the user's commands on `tree`, with their installed dependencies in reach, and returns those that fail. */
+export async function failuresOn(
+  { host, config }: Context,
+  repo: Repo,
+  tree: string,
+  commands: string[],
+): Promise<CommandResult[]> {
+  if (commands.length === 0) return [];
+  const { env, signal } = host;
+  const results = await withScratch(repo, tree, async (scratch) => {
+    await scratch.linkDependencies();
+    return runCommands(commands, { cwd: scratch.dir, env, signal, timeoutMs: config.timeoutSeconds * 1000 });
+  });
+  return results.filter((result) => !result.passed);
+}

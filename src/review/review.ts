@@ -1,0 +1,96 @@
+import { explain, IncompleteError } from '../core/errors.js';
+import type { FileResult } from '../core/report.js';
+import type { Known } from '../ledger/ledger.js';
+import type { Attempt, Review } from '../store/shapes.js';
+import { runCommands } from './commands.js';
+import type { Context } from './context.js';
+import { type Policy, readPolicy } from './policy.js';
+import type { Request } from './request.js';
+import { judge, type Reviewed, unreadReview, weigh } from './reviewed.js';
+import type { Approval, Work } from './work.js';
+
+const BLOCKED_FIRST = 'a local check blocked first, so no model read it';
+
+/** The pipeline: look up → load → checks → plan → call → collect → record → decide. */
+export async function review(ctx: Context, request: Request, approve?: Approval): Promise<Reviewed> {
+  const { change, rules, options, turn } = request;
+  if (change.files.length === 0) return judge(ctx, request, unreadReview({ reason: 'nothing to review' }));
+  const policy = await readPolicy(ctx, request);
+  const finish = (found: Review): Reviewed => judge(ctx, request, found, policy);
+  const waiting = (): void => ctx.host.onProgress({ stage: 'waiting', who: 'the same review is already under way' });
+  const lock = await ctx.ledger.lock(policy.query, ctx.host.signal, waiting);
+  let known: Known = {};
+  let work: Work | undefined;
+  try {
+    known = await lookUp(ctx, request, policy);
+    if (known.review) return finish(await replay(ctx, request, known.review));
+    if (turn?.capped && turn.earlier) return judge(ctx, request, pastTheCap(ctx, request, turn.earlier));
+
+    // A change that is already known does not wait for the rest of the pipeline to load.
+    const { Work } = await import('./work.js');
+    work = await Work.load(ctx, request, policy, known);
+
+    const stops = (found: Review): boolean => rules.gated && weigh(ctx, request, found.findings).verdict === 'BLOCK';
+    if (stops(work.unread())) return finish(work.unread(BLOCKED_FIRST));
+    work.commands = await runCommands(ctx, request);
+    if (stops(work.unread())) return finish(work.unread(BLOCKED_FIRST));
+    if (options.offline) return finish(work.unread('offline: no model read the change'));
+    if (work.hasPassedInParts()) return finish(work.unread('every file has already passed'));
+
+    const plan = await work.plan(approve);
+    if (plan.review.length === 0) return finish(work.unread('every file was skipped'));
+    return finish(await work.read(plan));
+  } catch (error) {
+    ctx.host.signal.throwIfAborted();
+    const failed = { ...finish(notStarted(request, error, known, work)), failure: error };
+    if (error instanceof IncompleteError || failed.bypassed || known.standing) return failed;
+    throw error;
+  } finally {
+    lock?.release();
+  }
+}
+
+async function lookUp({ ledger }: Context, request: Request, { query }: Policy): Promise<Known> {
+  const { rules, options, turn } = request;
+  if (options.cache === false || options.offline) return { previous: request.previous };
+  const known = rules.cache === 'review' ? await ledger.lookUp(query, options.questions) : {};
+  if (known.review) return known;
+  return {
+    ...known,
+    previous: request.previous ?? (turn && (await ledger.lastAttempt(query, turn))) ?? known.previous,
+  };
+}
+
+/** A stored review as today's answer. The project's commands depend on the whole tree, so they are not part of it. */
+async function replay(ctx: Context, request: Request, stored: Review): Promise<Review> {
+  const reviewers = stored.reviewers
+    .filter(({ status }) => status === 'ok' || !stored.complete)
+    .map((each) => ({ ...each, ms: 0, usage: null, selfReview: ctx.author.families.includes(each.family) }));
+  const listed = new Map(stored.files.map((file) => [file.path, file]));
+  const files = request.change.files.map(
+    ({ path }): FileResult => listed.get(path) ?? { path, status: 'skipped', reason: 'it has already passed' },
+  );
+  const { failed } = await runCommands(ctx, request);
+  return { ...stored, reviewers, files, findings: [...failed, ...stored.findings] };
+}
+
+function allFailed({ change }: Request, reason: string): FileResult[] {
+  return change.files.map(({ path }) => ({ path, status: 'failed', reason }));
+}
+
+function pastTheCap(ctx: Context, request: Request, { review: last }: Attempt): Review {
+  ctx.log.notices.add(
+    'The cap was reached, so this attempt was not reviewed. These are the findings of the last one that was.',
+  );
+  // Concerns stop a commit only in a complete review, and `onError` must not wave this one through.
+  const complete = weigh(ctx, request, last.findings).verdict !== 'BLOCK';
+  const files = allFailed(request, 'past the cap on attempts');
+  return { ...last, files, complete, reason: 'the cap on attempts was reached' };
+}
+
+function notStarted(request: Request, error: unknown, { standing = [] }: Known, work?: Work): Review {
+  const why = 'the review could not start';
+  const stat = { files: request.change.files.length, added: 0, removed: 0 };
+  const found = work?.unread(why, 'failed') ?? unreadReview({ stat, files: allFailed(request, why) });
+  return { ...found, findings: [...standing, ...found.findings], complete: false, reason: explain(error) };
+}

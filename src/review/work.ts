@@ -1,0 +1,125 @@
+import { runLocalChecks } from '../checks/run.js';
+import { stepsOf } from '../core/change.js';
+import { sum } from '../core/collections.js';
+import type { Finding } from '../core/finding.js';
+import { digest } from '../core/hash.js';
+import type { FileResult } from '../core/report.js';
+import { generatedMatcher } from '../git/attributes.js';
+import type { Known, Previous } from '../ledger/ledger.js';
+import type { Unfinished } from '../ledger/paid-work.js';
+import { type Selection, selectFiles } from '../prompt/select.js';
+import type { Review } from '../store/shapes.js';
+import { ranked } from './collect.js';
+import type { CommandResults } from './commands.js';
+import type { Context } from './context.js';
+import { loadDiff, type MaskedDiff } from './diff.js';
+import { type Plan, planReview } from './plan.js';
+import type { Policy } from './policy.js';
+import { askModels } from './read.js';
+import type { Request } from './request.js';
+import { unreadReview, weigh } from './reviewed.js';
+
+/** Sees the plan before any call is made, and may cut it down or throw. */
+export type Approval = (plan: Plan, unfinished: Unfinished | null) => Promise<Plan>;
+
+/** A loaded change, as each later step of the pipeline gets it. */
+export interface Loaded {
+  readonly ctx: Context;
+  readonly request: Request;
+  readonly policy: Policy;
+  readonly diff: MaskedDiff;
+  readonly selection: Selection;
+  readonly previous: Previous | undefined;
+}
+
+/** The steps of one review that the ledger could not answer. */
+export class Work {
+  commands: CommandResults = { failed: [], passed: [] };
+  /** Dismissed findings that earlier passes leaned on. */
+  private setAside: Finding[] = [];
+
+  private constructor(
+    private readonly loaded: Loaded,
+    private readonly standing: Finding[] | undefined,
+  ) {}
+
+  static async load(ctx: Context, request: Request, policy: Policy, { previous, standing }: Known = {}): Promise<Work> {
+    const diff = await loadDiff(ctx, request);
+    const { config, configFiles } = ctx;
+    // A document was asked for by name, so no rule about names skips it.
+    const selection = request.change.document
+      ? { review: diff.files, skipped: [], digests: [] }
+      : selectFiles(diff.files, {
+          config,
+          ownFiles: configFiles.ownFiles,
+          isGenerated: generatedMatcher(policy.attributes),
+        });
+    return new Work({ ctx, request, policy, diff, selection, previous }, standing);
+  }
+
+  /** What is known if no model reads the change: the findings of the checks. */
+  unread(reason = '', status: FileResult['status'] = 'skipped'): Review {
+    const { ctx, diff, selection } = this.loaded;
+    const skipped = new Map(selection.skipped.map((file) => [file.path, file.reason]));
+    const files = diff.files.map(
+      ({ path }): FileResult => ({
+        path,
+        status: skipped.has(path) ? 'skipped' : status,
+        reason: skipped.get(path) ?? reason,
+      }),
+    );
+    const findings = ranked(ctx.config, [...this.commands.failed, ...diff.findings, ...this.setAside]);
+    return unreadReview({ findings, files, reason, stat: this.stat() });
+  }
+
+  /** Whether earlier passes cover every file that a model would read, as they do after a squash. */
+  hasPassedInParts(): boolean {
+    const { ctx, request, policy, selection } = this.loaded;
+    if (!request.acceptsPasses || this.standing || selection.review.length === 0) return false;
+    const passes = ctx.ledger.entries.passedAtCommit(policy.query, stepsOf(selection.review));
+    this.setAside = ctx.ledger.entries.leanedOn(passes ?? []).filter(({ source }) => source === 'model');
+    return passes !== null;
+  }
+
+  async plan(approve?: Approval): Promise<Plan> {
+    const plan = await planReview(this.loaded, this.commands.passed);
+    return approve && plan.review.length > 0 ? approve(plan, this.unfinished()) : plan;
+  }
+
+  /** Has the models read the plan, and caches the review if it is whole. */
+  async read(plan: Plan): Promise<Review> {
+    const { ctx, request, policy, diff } = this.loaded;
+    const unfinished = this.unfinished();
+    const { review: read, everyoneAnswered } = await askModels(this.loaded, plan, unfinished);
+    const local = request.rules.checked === 'since' ? await runLocalChecks(plan.delta ?? [], ctx.config) : diff;
+    // With no reply there is nothing to say that an earlier block has gone.
+    const standing = read.readers.length === 0 && read.findings.length === 0 ? (this.standing ?? []) : [];
+    const findings = ranked(ctx.config, [...local.findings, ...standing, ...read.findings]);
+    const review = { ...read, stat: this.stat(), findings };
+
+    // A pass waits for the members of the panel that failed. A block does not, or a retry could get rid of it.
+    const isWhole = review.complete && (everyoneAnswered || weigh(ctx, request, findings).verdict === 'BLOCK');
+    const isCached = isWhole && request.rules.cache === 'review';
+    if (isCached) await ctx.ledger.cache(policy.query, review);
+    ctx.store.tryTo(() => (isCached ? unfinished?.clear() : ctx.ledger.paid.pruneUnfinished()));
+    return { ...review, findings: [...this.commands.failed, ...findings] };
+  }
+
+  private stat(): Review['stat'] {
+    const { files } = this.loaded.diff;
+    return {
+      files: files.length,
+      added: sum(files.map(({ added }) => added)),
+      removed: sum(files.map(({ removed }) => removed)),
+    };
+  }
+
+  /** Audit replies are saved per file, so an interrupted audit can resume. Other replies hold only for that very change. */
+  private unfinished(): Unfinished | null {
+    const { ctx, request, policy, previous } = this.loaded;
+    const { cache, questions = [] } = request.options;
+    const perFile = request.rules.cache === 'replies';
+    if (cache === false && !perFile) return null;
+    return ctx.ledger.paid.unfinished(digest([perFile ? policy.id : policy.query.key, previous?.head, questions]));
+  }
+}

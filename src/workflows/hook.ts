@@ -1,0 +1,53 @@
+// What every hook shares: where it reads its config, and what becomes of a breakdown.
+import { loadConfig } from '../config/load.js';
+import { explain } from '../core/errors.js';
+import { decide } from '../findings/decide.js';
+import { recoverApply } from '../git/apply.js';
+import { findRepo, openRepo, type Repo } from '../git/repo.js';
+import { RunLog } from '../review/context.js';
+import type { Host } from '../review/host.js';
+import { unreadReview } from '../review/reviewed.js';
+import { openStore } from '../store/store.js';
+import { blankReport, type Outcome, UNREVIEWED } from './conclude.js';
+
+/** Reviews of files that keep changing before a hook gives up. */
+export const MOST_RETRIES = 5;
+
+/** Opens the repository, first settling a fix that a killed run left half applied. */
+export async function openSettledRepo(host: Host): Promise<Repo> {
+  const repo = await openRepo(host.cwd, host.env);
+  const recovered = await recoverApply(repo);
+  if (recovered) host.onProgress({ stage: 'note', who: recovered });
+  return repo;
+}
+
+/** Where hooks read the repository's config, so that a change cannot loosen the gate that judges it. */
+export function committedTree(repo: Repo): string {
+  return repo.head?.tree ?? repo.emptyTree;
+}
+
+/**
+ * A hook broke down before it had a verdict. Returns the warning if the committed config lets the change through, and
+ * otherwise throws the error again. A config that cannot be read lets nothing through.
+ */
+export async function afterBreakdown({ cwd, env, signal, trigger }: Host, error: unknown): Promise<Outcome> {
+  signal.throwIfAborted();
+  const repo = await findRepo(cwd, env).catch(() => Promise.reject(error));
+  const base = repo ? committedTree(repo) : undefined;
+  const { config } = await loadConfig({ repo, cwd, env, base }).catch(() => Promise.reject(error));
+  const { result, bypassed } = decide(unreadReview({ complete: false }), config, [], { hook: true });
+  if (!bypassed) throw error;
+
+  const { id, startedAt } = new RunLog();
+  const report = blankReport({
+    id,
+    trigger,
+    bypassed,
+    startedAt: startedAt.toISOString(),
+    reason: explain(error),
+    notices: [UNREVIEWED],
+  });
+  const store = repo && openStore(repo, env, (message) => report.notices.push(message));
+  store?.tryTo(() => store.runs.put(id, { report, replies: [], document: null }));
+  return { report, result };
+}

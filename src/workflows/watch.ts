@@ -1,0 +1,119 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ExpectedError } from '../core/errors.js';
+import { openRepo, type Repo } from '../git/repo.js';
+import { takeSnapshot } from '../git/snapshot.js';
+import { openContext } from '../review/context.js';
+import type { Host } from '../review/host.js';
+import type { ReviewOptions } from '../review/request.js';
+import type { Outcome } from './conclude.js';
+import { gate } from './gate.js';
+import { committedTree } from './hook.js';
+import { runJob } from './run.js';
+
+const POLL_MS = 200;
+const HOUR_MS = 60 * 60 * 1000;
+
+/** Counts model calls over the last hour, and refuses those past the cap. */
+class Allowance {
+  private calls: number[] = [];
+  /** When a refused review may be tried again. */
+  retryAt: number | null = null;
+
+  constructor(private readonly perHour: number) {}
+
+  spend(): void {
+    this.calls = this.calls.filter((at) => Date.now() - at < HOUR_MS);
+    if (this.calls.length >= this.perHour) {
+      this.retryAt = (this.calls[0] ?? Date.now()) + HOUR_MS;
+      // Not an IncompleteError, which would go into the history as a review that failed.
+      throw new ExpectedError(
+        `watch.callsPerHour (${this.perHour}) is used up, so reviews pause until ${new Date(this.retryAt).toLocaleTimeString('en-GB')}`,
+        'A commit is still reviewed when you make it.',
+      );
+    }
+    this.calls.push(Date.now());
+  }
+}
+
+/** `git reset --soft` changes what is staged and leaves the index alone, so HEAD and its log count too. */
+function indexStamp({ indexFile, gitDir }: Repo): string {
+  const files = [indexFile, ...['HEAD', 'ORIG_HEAD', 'logs/HEAD'].map((name) => join(gitDir, name))];
+  const stats = files.map((file) => statSync(file, { throwIfNoEntry: false }));
+  return stats.map((stat) => `${stat?.ino} ${stat?.mtimeMs} ${stat?.size}`).join();
+}
+
+/** What a commit would record now, as `<base> <head>`; null when that is nothing, or cannot be committed. */
+async function stagedChange(host: Host): Promise<string | null> {
+  try {
+    const { base, head } = await takeSnapshot(await openRepo(host.cwd, host.env), { kind: 'staged' });
+    return base === head ? null : `${base} ${head}`;
+  } catch (error) {
+    if (error instanceof ExpectedError) return null;
+    throw error;
+  }
+}
+
+/**
+ * Reviews the index whenever it has been still for a while, exactly as the hook would, so that the commit finds the
+ * verdict waiting. Runs until the host's signal aborts.
+ */
+export async function watchIndex(
+  host: Host,
+  options: ReviewOptions,
+  onResult: (result: Outcome | Error) => Promise<void>,
+): Promise<void> {
+  const repo = await openRepo(host.cwd, host.env);
+  // A missing key is reported at once, not at the first change.
+  const { watch } = await (await openContext(host, options, { repo, configBase: committedTree(repo) })).readyConfig();
+  host.onProgress({
+    stage: 'note',
+    who: `watching the index; it is reviewed after ${watch.quietSeconds} s of quiet. Ctrl-C stops.`,
+  });
+  const allowance = new Allowance(watch.callsPerHour);
+  let stamp = '';
+  let change: string | null = null;
+  let dueAt: number | null = null;
+  let review = { cancel: new AbortController(), done: Promise.resolve() };
+
+  const start = (): typeof review => {
+    const cancel = new AbortController();
+    // Nobody is trying to commit when a watcher reviews, whoever started it.
+    const own = { ...host, agent: null, person: null, signal: cancel.signal, beforeCall: () => allowance.spend() };
+    const done = runJob(own, { ...options, target: { kind: 'staged' }, committedConfig: true })
+      .then(({ ctx, request }) => gate({ ctx, request: { ...request, acceptsPasses: true, attempt: 'watch' } }))
+      .catch((error: unknown) => (error instanceof Error ? error : new Error(String(error))))
+      .then((result) =>
+        cancel.signal.aborted ? host.onProgress({ stage: 'note', who: 'the review was cancelled' }) : onResult(result),
+      );
+    return { cancel, done };
+  };
+
+  try {
+    while (!host.signal.aborted) {
+      if (indexStamp(repo) !== stamp) {
+        stamp = indexStamp(repo);
+        const now = await stagedChange(host);
+        // `git status` rewrites the index without changing what is staged.
+        if (now !== change) {
+          review.cancel.abort();
+          await review.done;
+          change = now;
+          dueAt = now === null ? null : Date.now() + watch.quietSeconds * 1000;
+          // The verdict on the screen no longer holds.
+          host.onProgress({ stage: 'note', who: now === null ? 'nothing to review now' : 'a new change is staged' });
+        }
+      }
+      if (change !== null && Date.now() >= (dueAt ?? allowance.retryAt ?? Number.POSITIVE_INFINITY)) {
+        await review.done;
+        dueAt = allowance.retryAt = null;
+        review = start();
+      }
+      await sleep(POLL_MS);
+    }
+  } finally {
+    review.cancel.abort();
+    await review.done;
+  }
+}
