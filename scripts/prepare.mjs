@@ -1,6 +1,6 @@
-import { spawnSync } from 'node:child_process';
 import { lstatSync, mkdirSync, realpathSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { writeDeclarations } from './build/declarations.mjs';
 import { root } from './dependencies.mjs';
 
 // `npm i -g <git url>` links its temporary clone into the global prefix, then deletes the clone (npm/cli#8440).
@@ -16,11 +16,5 @@ function dropLinkToTemporaryClone() {
 }
 
 await import('./ready.mjs');
-const tsc = join(root, 'node_modules', 'typescript', 'bin', 'tsc');
-const declarations = spawnSync(
-  process.execPath,
-  [tsc, '--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types'],
-  { cwd: root, stdio: ['ignore', 2, 2] },
-);
-if (declarations.status !== 0) process.exit(1);
+writeDeclarations(join(root, 'dist', 'types'));
 dropLinkToTemporaryClone();

@@ -6,7 +6,7 @@ import { root } from './dependencies.mjs';
 
 const contents = `
 export { configJsonSchema as config } from './src/config/json-schema.ts';
-export { reportJsonSchema as report } from './src/report/schema.ts';
+export { reportJsonSchema as report } from './src/core/report-schema.ts';
 `;
 const { outputFiles } = await build({
   stdin: { contents, resolveDir: root },

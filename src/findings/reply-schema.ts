@@ -1,6 +1,5 @@
 import * as z from 'zod/mini';
-import { type Claim, SEVERITIES, type Severity, type Verdict } from '../core/finding.js';
-import { CHALLENGE_OUTCOMES } from './wire-schema.js';
+import { CHALLENGE_OUTCOMES, type Claim, SEVERITIES, type Severity, type Verdict } from '../core/finding.js';
 
 function wordTable<T extends string>(words: Record<T, string>): Map<string, T> {
   return new Map((Object.keys(words) as T[]).flatMap((key) => words[key].split(' ').map((word) => [word, key])));

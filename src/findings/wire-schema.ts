@@ -1,4 +1,4 @@
-import { SEVERITIES, VERDICTS } from '../core/finding.js';
+import { CHALLENGE_OUTCOMES, SEVERITIES, VERDICTS } from '../core/finding.js';
 
 type JsonSchema = Record<string, unknown>;
 
@@ -41,8 +41,6 @@ export function replySchema(advisory: boolean): JsonSchema {
     }),
   });
 }
-
-export const CHALLENGE_OUTCOMES = ['confirmed', 'refuted', 'unsure'] as const;
 
 export function challengeSchema(): JsonSchema {
   return strictObject({

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { DEFAULT_CONFIG } from '../../src/config/defaults.js';
 import { configJsonSchema } from '../../src/config/json-schema.js';
 import { UsageError } from '../../src/core/errors.js';
-import { parseReport, reportJsonSchema } from '../../src/report/schema.js';
+import { parseReport, reportJsonSchema } from '../../src/core/report-schema.js';
 import { aFinding, aReport } from '../support/builders.js';
 import { aPanelReport, aReportFullOf } from './samples.js';
 

@@ -14,7 +14,7 @@ interface AuditFlags
 }
 
 async function readShard(invocation: Invocation, file: string): Promise<Report> {
-  const { parseReport } = await import('../../report/schema.js');
+  const { parseReport } = await import('../../core/report-schema.js');
   const text = await readText(invocation, file);
   try {
     return parseReport(JSON.parse(text));

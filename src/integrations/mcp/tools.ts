@@ -5,6 +5,7 @@ import * as z from 'zod/mini';
 import { UsageError } from '../../core/errors.js';
 import { SEVERITIES } from '../../core/finding.js';
 import type { Report } from '../../core/report.js';
+import { reportSchema } from '../../core/report-schema.js';
 import { oneLine } from '../../core/text.js';
 import { findRepo } from '../../git/repo.js';
 import type { Target } from '../../git/snapshot.js';
