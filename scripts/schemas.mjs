@@ -5,7 +5,7 @@ import { build } from 'esbuild';
 import { root } from './dependencies.mjs';
 
 const contents = `
-export { configJsonSchema as config } from './src/config/json-schema.ts';
+export { configJsonSchema as config } from './src/config/schema.ts';
 export { reportJsonSchema as report } from './src/core/report-schema.ts';
 `;
 const { outputFiles } = await build({

@@ -1,9 +1,22 @@
 import type { FileDiff } from '../core/change.js';
 import { escapeRegExp } from '../core/text.js';
-import { scanForSecrets } from './secrets/scan.js';
+import { findKnownFormats, findPrivateKeys } from './secrets/formats.js';
+import { findPasswords } from './secrets/passwords.js';
 import type { Secret } from './secrets/secret.js';
+import { findProviderTokens } from './secrets/secretlint.js';
 
 const TOKEN = /\[MASKED:[a-z0-9-]{1,40}:\d{1,9}\]/g;
+
+/** The secrets in each of `texts`. Where two finders claim the same place, the more exact one comes first. */
+async function scanForSecrets(texts: readonly string[]): Promise<Secret[][]> {
+  const tokens = await findProviderTokens(texts);
+  return texts.map((text, index) => [
+    ...findPrivateKeys(text),
+    ...findKnownFormats(text),
+    ...(tokens[index] ?? []),
+    ...findPasswords(text),
+  ]);
+}
 
 /** Replaces the secrets it has learnt, wherever they turn up, by tokens that it can turn back. */
 export class Masker {

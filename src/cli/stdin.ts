@@ -1,9 +1,8 @@
 import { fstatSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { addAbortSignal } from 'node:stream';
-import { readAtMost } from '../core/bounded-read.js';
 import { systemCode, UsageError } from '../core/errors.js';
-import { MEGABYTE, megabytes } from '../core/sizes.js';
+import { MEGABYTE, megabytes, readAtMost } from '../core/sizes.js';
 import { codePageWarning, decodeProse } from '../core/text.js';
 import { type Invocation, tell } from './io.js';
 

@@ -1,8 +1,7 @@
 import { lstatSync, statSync } from 'node:fs';
 import { join, posix } from 'node:path';
-import { readAtMost } from '../core/bounded-read.js';
 import { messageOf, systemCode } from '../core/errors.js';
-import { MEGABYTE } from '../core/sizes.js';
+import { MEGABYTE, readAtMost } from '../core/sizes.js';
 import { codePageWarning, decodeProse } from '../core/text.js';
 import { LINK_MODE } from '../git/changes.js';
 import { parentOf } from '../git/names.js';

@@ -1,5 +1,7 @@
 import * as z from 'zod/mini';
 import { SEVERITIES } from '../core/finding.js';
+import { isRecord } from '../core/json.js';
+import { DEFAULT_CONFIG } from './defaults.js';
 import { FIX_MODES, MODEL_TYPES } from './types.js';
 
 // Every error text completes the sentence "<key> must be …".
@@ -83,3 +85,19 @@ export const configSchema = section({
   limits: section({ packetBytes: count, maxPackets: count, concurrency: count, fileBytes: count }),
   watch: section({ quietSeconds: between(0, 3600), callsPerHour: count }),
 });
+
+function addDefaults(schema: unknown, value: unknown): void {
+  if (!isRecord(schema)) return;
+  if (isRecord(schema.properties) && isRecord(value)) {
+    for (const [key, property] of Object.entries(schema.properties)) addDefaults(property, value[key]);
+  } else {
+    schema.default = value;
+  }
+}
+
+/** For editors. Unknown keys are allowed, as they are when the file is loaded. */
+export function configJsonSchema(): Record<string, unknown> {
+  const schema = z.toJSONSchema(configSchema, { target: 'draft-7', io: 'input' });
+  addDefaults(schema, DEFAULT_CONFIG);
+  return { title: 'reviewgate configuration', ...schema };
+}

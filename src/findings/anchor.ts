@@ -1,8 +1,16 @@
 import type { FileDiff } from '../core/change.js';
 import { type Claim, type FilteredFinding, type Finding, isFiltered } from '../core/finding.js';
-import { FileView, type FileViews, type Span, spanOf, viewsOf } from './file-view.js';
+import {
+  FileView,
+  type FileViews,
+  gapBetween,
+  nearest,
+  type QuoteMatch,
+  type Span,
+  spanOf,
+  viewsOf,
+} from './file-view.js';
 import { findingId, withUniqueIds } from './identity.js';
-import { type Location, locateLine, locateQuote } from './locate.js';
 import { PathResolver } from './paths.js';
 import { readingsOf } from './quote.js';
 
@@ -12,6 +20,58 @@ interface Place {
   /** Files outside the change, by path: see `citedPaths`. */
   otherFiles: ReadonlyMap<string, string>;
   source?: Finding['source'];
+}
+
+interface Location {
+  view: FileView;
+  /** The quoted lines, or with no quote the cited ones. */
+  span: Span;
+  anchored: boolean;
+}
+
+function matchesIn(view: FileView, quote: string, within?: Span): QuoteMatch[] {
+  for (const reading of readingsOf(quote, view.side)) {
+    const matches = view.findQuote(reading, within);
+    if (matches.length > 0) return matches;
+  }
+  return [];
+}
+
+/** Code can occur more than once. The occurrence at the cited line wins, then the nearest one in the change. */
+function locateQuote(quote: string, claim: Claim, views: FileViews): Location | null {
+  const cited = spanOf(claim);
+  const pick = (view: FileView, matches: QuoteMatch[]): Location | null => {
+    const match = nearest(matches, cited && { start: cited.start, end: cited.start });
+    return match ? { view, span: match, anchored: match.changed } : null;
+  };
+  const changed = (matches: QuoteMatch[]): QuoteMatch[] => matches.filter((match) => match.changed);
+
+  if (cited) {
+    const reach = quote.split('\n').length;
+    const around = { start: cited.start - reach, end: cited.end + reach };
+    const atLine = (view: FileView): QuoteMatch[] =>
+      matchesIn(view, quote, around).filter((match) => gapBetween(match, cited) === 0);
+    const here = atLine(views.new);
+    const found =
+      pick(views.new, changed(here)) ?? pick(views.old, changed(atLine(views.old))) ?? pick(views.new, here);
+    if (found) return found;
+  }
+  const [inNew, inOld] = [matchesIn(views.new, quote), matchesIn(views.old, quote)];
+  return (
+    pick(views.new, changed(inNew)) ??
+    pick(views.old, changed(inOld)) ??
+    pick(views.new, inNew) ??
+    pick(views.old, inOld)
+  );
+}
+
+/** A bare line number is often a little off, so anywhere in a hunk will do. */
+function locateLine(claim: Claim, views: FileViews): Location | null {
+  const span = spanOf(claim);
+  if (!span) return null;
+  if (views.new.isInHunk(span)) return { view: views.new, span, anchored: true };
+  if (views.old.isChanged(span)) return { view: views.old, span, anchored: true };
+  return { view: views.new, span, anchored: false };
 }
 
 /** A claim as a finding, before its code has been looked for. */
@@ -107,4 +167,28 @@ export function anchorClaims(
   const placed = claims.map((claim) => place(unplacedFinding(claim, reviewer, source)));
   const named = withUniqueIds(placed.map((finding) => ({ ...finding, id: findingId(finding) })));
   return { findings: named.filter((finding) => !isFiltered(finding)), filtered: named.filter(isFiltered) };
+}
+
+type Placed = ReturnType<typeof anchorClaims>;
+
+/**
+ * A line that one try added and the next took out is on neither side of the whole change, but a re-review is shown
+ * it, and may object to its loss. Quoting the code of an earlier finding is not that: it was meant to go.
+ */
+export function withLinesTakenOut(
+  placed: Placed,
+  reviewer: string,
+  delta: readonly FileDiff[],
+  previous: readonly Finding[],
+): Placed {
+  const meantToGo = new Set(previous.flatMap(({ code }) => code));
+  const result: Placed = { findings: [...placed.findings], filtered: [] };
+  for (const dropped of placed.filtered) {
+    const { reason: _reason, ...claim } = dropped;
+    const [found] = anchorClaims([claim], reviewer, { diffs: delta, otherFiles: new Map() }).findings;
+    const isLoss = found?.anchored && found.side === 'old' && !found.code.some((hash) => meantToGo.has(hash));
+    if (isLoss) result.findings.push(found);
+    else result.filtered.push(dropped);
+  }
+  return result;
 }

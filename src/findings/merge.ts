@@ -1,8 +1,73 @@
-import { sortedOnce } from '../core/collections.js';
+import { groupBy, sortedOnce } from '../core/collections.js';
 import type { Finding, Severity } from '../core/finding.js';
 import { compareText } from '../core/text.js';
-import { groupFindings } from './group.js';
 import { comparePlaces, withUniqueIds } from './identity.js';
+import { affinity, type Profile, profilesOf } from './likeness.js';
+import { documentCounts } from './terms.js';
+
+// These caps keep the work linear. Up to NEIGHBOURS + 1 findings in a file, every pair is compared.
+const NEIGHBOURS = 32;
+const RARE_TERMS = 6;
+const NEIGHBOURS_BY_TERM = 4;
+const SAMPLE = 8;
+
+/** The pairs worth comparing: neighbours in the file, and findings that share a rare term. */
+function* candidatePairs(profiles: readonly Profile[]): Generator<[Profile, Profile]> {
+  const counts = documentCounts(profiles.map((profile) => profile.vector));
+  const lastWithTerm = new Map<string, Profile[]>();
+  for (const [at, profile] of profiles.entries()) {
+    const others = new Set(profiles.slice(Math.max(0, at - NEIGHBOURS), at));
+    const shared = [...profile.vector.keys()].filter((term) => (counts.get(term) ?? 0) > 1);
+    for (const term of shared.sort((a, b) => (counts.get(a) ?? 0) - (counts.get(b) ?? 0)).slice(0, RARE_TERMS)) {
+      const earlier = lastWithTerm.get(term) ?? [];
+      for (const other of earlier) others.add(other);
+      lastWithTerm.set(term, [profile, ...earlier].slice(0, NEIGHBOURS_BY_TERM));
+    }
+    for (const other of others) yield [other, profile];
+  }
+}
+
+/** Average linkage, closest pair first: one finding that is like two others does not chain them together. */
+function cluster(profiles: readonly Profile[]): Profile[][] {
+  const links: { pair: [Profile, Profile]; strength: number }[] = [];
+  for (const pair of candidatePairs(profiles)) {
+    const strength = affinity(...pair);
+    if (strength >= 0) links.push({ pair, strength });
+  }
+  const groupOf = new Map(profiles.map((profile) => [profile, [profile]]));
+  for (const { pair } of links.sort((a, b) => b.strength - a.strength)) {
+    const [large = [], small = []] = pair.map((one) => groupOf.get(one) ?? []).sort((a, b) => b.length - a.length);
+    if (large === small) continue;
+    let total = 0;
+    for (const a of large.slice(0, SAMPLE)) for (const b of small.slice(0, SAMPLE)) total += affinity(a, b);
+    if (total < 0) continue;
+    for (const moved of small) {
+      large.push(moved);
+      groupOf.set(moved, large);
+    }
+  }
+  return [...new Set(groupOf.values())];
+}
+
+/** The member that speaks for a group: anchored, the most severe, and then the most fully explained. */
+function bestFirst(group: readonly Profile[]): Finding[] {
+  const length = ({ title, detail }: Finding): number => title.length + detail.length;
+  return group
+    .map((profile) => profile.finding)
+    .sort(
+      (a, b) => Number(b.anchored) - Number(a.anchored) || compareText(a.severity, b.severity) || length(b) - length(a),
+    );
+}
+
+/** Sorts findings into groups that each describe one defect, best member first, whatever order they come in. */
+export function groupFindings(findings: readonly Finding[]): Finding[][] {
+  const canonical = findings
+    .map((finding) => ({ finding, key: `${finding.title}\n${JSON.stringify(finding)}` }))
+    .sort((a, b) => comparePlaces(a.finding, b.finding) || compareText(a.key, b.key))
+    .map(({ finding }) => finding);
+  const comparable = groupBy(canonical, ({ file, source, state }) => JSON.stringify([file, source, state === 'fixed']));
+  return [...comparable.values()].flatMap((some) => cluster(profilesOf(some)).map(bestFirst));
+}
 
 function combine(lead: Finding, members: readonly Finding[]): Finding {
   const worstFirst = members.toSorted((a, b) => compareText(a.severity, b.severity));

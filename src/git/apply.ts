@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { UsageError } from '../core/errors.js';
 import { whyNotAmendable } from './amend.js';
+import { unpackObjects } from './objects.js';
 import type { Repo } from './repo.js';
 import { reversed } from './writing/entries.js';
 import { Journal } from './writing/journal.js';
-import { unpackObjects } from './writing/objects-pack.js';
 import { type Fix, planFix, planSteps, stepsOfFix, type WritePlan } from './writing/plan.js';
 import { recover } from './writing/recover.js';
 import { currentRef } from './writing/refs.js';

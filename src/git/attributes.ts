@@ -1,5 +1,5 @@
 import { decodeName, foldersOf, parentOf } from './names.js';
-import { type PathTest, patternTest } from './patterns.js';
+import { type PathTest, patternTest } from './pathspec.js';
 
 const GENERATED = 'linguist-generated';
 const ESCAPES: Record<string, string> = { t: '\t', n: '\n', r: '\r' };

@@ -3,7 +3,7 @@ import type { ChangedFile } from '../core/change.js';
 import { compareText } from '../core/text.js';
 import { withObjectsOnly } from './isolation.js';
 import { decodeName } from './names.js';
-import { fetchMissingBlobs } from './partial.js';
+import { fetchMissingBlobs } from './objects.js';
 import { pathspecTest } from './pathspec.js';
 import type { Repo } from './repo.js';
 import { GitError, git, runGit } from './run.js';

@@ -5,8 +5,7 @@ import { largestOf, MEGABYTE, megabytes } from '../core/sizes.js';
 import { decodeText } from '../core/text.js';
 import { blobsOf, LINK_MODE, SUBMODULE_MODE } from './changes.js';
 import { diffTexts, wholeFileHunks } from './hunks.js';
-import { describeObjects, readObjects } from './objects.js';
-import { fetchMissingBlobs } from './partial.js';
+import { describeObjects, fetchMissingBlobs, readObjects } from './objects.js';
 import type { Repo } from './repo.js';
 import { GitError } from './run.js';
 

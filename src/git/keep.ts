@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { withEmptyFolder } from './folders.js';
 import { writeTree } from './index-copy.js';
+import { packObjects, unpackObjects } from './objects.js';
 import type { Repo } from './repo.js';
 import { git } from './run.js';
 import { fillWithSide, planEntries, readEntries, writeEntries } from './writing/entries.js';
 import { placeOfIndex } from './writing/index-file.js';
-import { packObjects, unpackObjects } from './writing/objects-pack.js';
 import { type Fix, stepsOfFix } from './writing/plan.js';
 
 /** A fix that needs nothing from the repository. Its trees hold only the files that it changes. */

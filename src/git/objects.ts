@@ -1,6 +1,9 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { sum } from '../core/collections.js';
 import { encodeName, joinFields } from './names.js';
-import { GitError, type GitPlace, runGit } from './run.js';
+import type { Repo } from './repo.js';
+import { GitError, type GitPlace, git, runGit } from './run.js';
 
 export interface ObjectInfo {
   id: string;
@@ -81,5 +84,46 @@ export async function readFiles(
       const object = objects[index];
       return object?.type === 'blob' ? [[path, object]] : [];
     }),
+  );
+}
+
+/** What `revisions` select (`id`, `^id`), as text that `git gc` cannot take away. */
+export async function packObjects(place: GitPlace, revisions: readonly string[]): Promise<string> {
+  const input = revisions.map((revision) => `${revision}\n`).join('');
+  return (await runGit(place, ['pack-objects', '--revs', '--stdout', '-q'], { input })).stdout.toString('base64');
+}
+
+export async function unpackObjects(place: GitPlace, pack: string): Promise<void> {
+  await git(place, ['unpack-objects', '-q'], { input: Buffer.from(pack, 'base64') });
+}
+
+function isPartialClone(repo: Repo): boolean {
+  const packs = join(repo.objectsDir, 'pack');
+  return existsSync(packs) && readdirSync(packs).some((name) => name.endsWith('.promisor'));
+}
+
+/** In a blobless clone, gets the `wanted` blobs of `trees` in one request; git alone would make one for each. */
+export async function fetchMissingBlobs(repo: Repo, trees: readonly string[], wanted: readonly string[]) {
+  if (wanted.length === 0 || !isPartialClone(repo)) return;
+  const objects = await git(repo, ['rev-list', '--objects', '--quiet', '--missing=print', ...trees]);
+  const absent = new Set(objects.split('\n'));
+  const missing = wanted.filter((id) => absent.has(`?${id}`));
+  if (missing.length === 0) return;
+
+  const keys = '^(remote\\..*\\.promisor|extensions\\.partialclone)$';
+  const settings = await git(repo, ['config', '--get-regexp', keys], { okCodes: [1] });
+  const remotes = [...settings.matchAll(/^remote\.(.+)\.promisor true$|^extensions\.partialclone (.+)$/gm)];
+  const quietly = ['--no-tags', '--no-write-fetch-head', '--recurse-submodules=no', '--no-auto-gc'];
+  const fetch = ['-c', 'fetch.negotiationAlgorithm=noop', 'fetch', ...quietly, '--filter=blob:none', '--stdin'];
+  let reason = 'no remote provides them';
+  for (const [, named, legacy = ''] of remotes) {
+    const input = `${missing.join('\n')}\n`;
+    const { exitCode, stderr } = await runGit(repo, [...fetch, '--', named ?? legacy], { input, okCodes: 'any' });
+    if (exitCode === 0) return;
+    reason = stderr.trim();
+  }
+  throw new GitError(
+    `this partial clone lacks files that the review needs: ${reason}`,
+    'Try again when the remote can be reached.',
   );
 }

@@ -1,12 +1,28 @@
 import { isAbsolute, relative, resolve, sep } from 'node:path';
+import picomatch from 'picomatch';
 import { UsageError } from '../core/errors.js';
 import { nearMiss } from '../core/suggest.js';
 import { foldersOf, parentOf } from './names.js';
-import { type PathTest, wildcardTest } from './patterns.js';
 import type { Repo } from './repo.js';
 
 const EXCLUDE = /^:(?:[!^]|\(exclude\))/;
 const FROM_ROOT = /^:(?:\/|\(top\))/;
+
+export type PathTest = (path: string) => boolean;
+
+/** git's wildcards: `*`, `?` and `[…]`. Braces, brackets of other shapes and a leading `!` are plain characters. */
+function wildcardTest(pattern: string, starCrossesFolders = false): PathTest {
+  const plain = pattern.replace(/\\.|[(){}|+@"]/gs, (found) => (found.length > 1 ? found : `\\${found}`));
+  const options = { dot: true, nonegate: true, posix: true, bash: starCrossesFolders, strictSlashes: true };
+  const regex = picomatch.makeRe(plain || '/', { ...options, fastpaths: false });
+  return (path) => regex.test(path);
+}
+
+/** A line of an attributes or sparse-checkout file: with no slash, it matches a name at any depth. */
+export function patternTest(pattern: string): PathTest {
+  const matches = wildcardTest(pattern.replace(/^\//, ''));
+  return pattern.includes('/') ? matches : (path) => matches(path.slice(path.lastIndexOf('/') + 1));
+}
 
 function coverage(specs: readonly string[]): PathTest {
   const names = new Set(specs.map((spec) => (spec === '.' ? '' : spec.replace(/\/$/, ''))));

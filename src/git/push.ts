@@ -1,9 +1,8 @@
 import type { ChangedFile, Snapshot } from '../core/change.js';
 import { UsageError } from '../core/errors.js';
 import { oneLine, plural, splitLines } from '../core/text.js';
-import { automaticMerge } from './auto-merge.js';
 import { listChangesOfEach } from './changes.js';
-import { type Commit, listCommits, shortId } from './commits.js';
+import { automaticMerge, type Commit, listCommits, shortId } from './commits.js';
 import { describeObjects } from './objects.js';
 import type { Repo } from './repo.js';
 import { GitError, git } from './run.js';

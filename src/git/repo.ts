@@ -1,7 +1,7 @@
 import { join, resolve } from 'node:path';
 import type { Env } from '../core/env.js';
 import { UsageError } from '../core/errors.js';
-import { type GitPlace, runGit } from './run.js';
+import { type GitPlace, git, runGit } from './run.js';
 
 export interface Repo extends GitPlace {
   /** The folder that the command was run in, relative to `root`: empty, or ending in a slash. */
@@ -67,4 +67,12 @@ export async function openRepo(cwd: string, env: Env): Promise<Repo> {
   if (!repo)
     throw new UsageError(`${cwd} is not in a git work tree`, 'Run this inside a repository, or `git init` one.');
   return repo;
+}
+
+/** The first with `merge-tree --write-tree`. */
+export const OLDEST_GIT = '2.38';
+
+export async function gitVersion(place: GitPlace): Promise<{ version: string; supported: boolean }> {
+  const version = (await git(place, ['version'])).split(' ')[2] ?? '';
+  return { version, supported: version.localeCompare(OLDEST_GIT, 'en', { numeric: true }) >= 0 };
 }

@@ -1,9 +1,13 @@
-import { join } from 'node:path';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { digest } from '../core/hash.js';
-import { fetchMissingBlobs } from './partial.js';
+import { homeDir } from '../core/paths.js';
+import { addTracked, addUntracked, copyIndex, listUntracked, withIndexCopy, writeTree } from './index-copy.js';
+import { fetchMissingBlobs } from './objects.js';
+import { pathspecTest } from './pathspec.js';
 import type { Repo } from './repo.js';
-import { type Checkout, checkOut } from './scratch/checkout.js';
-import { collect } from './scratch/collect.js';
+import { git } from './run.js';
+import { type Checkout, checkOut, renewRepository } from './scratch/checkout.js';
 import { linkDependencies } from './scratch/dependencies.js';
 import { overlay } from './scratch/overlay.js';
 import { withSlot } from './scratch/pool.js';
@@ -18,6 +22,31 @@ export interface Scratch {
   collect(): Promise<string>;
   /** Makes the user's `node_modules`, `.venv` and the like reachable, with workspace packages leading in here. */
   linkDependencies(): Promise<void>;
+}
+
+/** What the user ignores outside `.gitignore`: such files are no part of a fix either. */
+async function personalIgnores(repo: Repo): Promise<string> {
+  const configured = await git(repo, ['config', '--type=path', 'core.excludesFile'], { okCodes: [1] });
+  const standard = join(repo.env.XDG_CONFIG_HOME || join(homeDir(repo.env), '.config'), 'git/ignore');
+  const files = [resolve(repo.root, configured || standard), join(repo.commonDir, 'info/exclude')];
+  return files.map((file) => (existsSync(file) ? readFileSync(file, 'utf8') : '')).join('\n');
+}
+
+/** The tree of what is in the checkout now, less `linked` folders, with its objects in the user's repository. */
+export async function collect(checkout: Checkout, linked: readonly string[]): Promise<string> {
+  const { repo, dir, indexFile } = checkout;
+  const { env } = renewRepository(checkout);
+  copyIndex(indexFile, join(dir, '.git/index'));
+  writeFileSync(join(dir, '.git/info/exclude'), await personalIgnores(repo));
+  const place = { root: dir, env: { ...env, GIT_OBJECT_DIRECTORY: repo.objectsDir } };
+  const notLinked = pathspecTest(linked.map((path) => `:!${path}`));
+  return withIndexCopy(place, indexFile, async (copy) => {
+    await addTracked(copy);
+    // The commit of a repository that a model made in here exists nowhere else.
+    const created = (await listUntracked(copy)).filter((name) => !name.endsWith('/') && notLinked(name));
+    await addUntracked(copy, created);
+    return writeTree(copy);
+  });
 }
 
 /** Lends a private checkout of exactly the tree with the id `tree`, in a repository of its own. */

@@ -2,9 +2,17 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Snapshot, TargetKind } from '../core/change.js';
 import { UsageError } from '../core/errors.js';
-import { automaticMerge } from './auto-merge.js';
 import { listChanges } from './changes.js';
-import { type Commit, DEEPEN_HINT, isShallow, listCommits, requireParents, resolveCommit, shortId } from './commits.js';
+import {
+  automaticMerge,
+  type Commit,
+  DEEPEN_HINT,
+  isShallow,
+  listCommits,
+  requireParents,
+  resolveCommit,
+  shortId,
+} from './commits.js';
 import { addTracked, addUntracked, listUntracked, withIndexCopy, writeTree } from './index-copy.js';
 import { pathspecTest, requireMatches, rootPathspecs } from './pathspec.js';
 import type { Repo } from './repo.js';

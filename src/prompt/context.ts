@@ -1,13 +1,14 @@
+import { statSync } from 'node:fs';
+import { posix } from 'node:path';
 import type { FileDiff } from '../core/change.js';
 import { escapeRegExp } from '../core/text.js';
 import type { Repo } from '../git/repo.js';
 import { GitError } from '../git/run.js';
-import type { GrepMatch } from '../git/tree.js';
+import { type GrepMatch, grepTree, treeEntries } from '../git/tree.js';
 import { pathText } from './diff-text.js';
 import { generatedByName } from './generated.js';
 import { definitionOn, isComment, MAX_LINE_LENGTH } from './outline.js';
 import { isSourcePath, isTestPath, stemOf, subjectFinder, wordSet } from './path-kinds.js';
-import { type Search, searchNear } from './search-scope.js';
 import { type Surroundings, surroundingsOf } from './surroundings.js';
 import type { ContextNote } from './types.js';
 
@@ -81,6 +82,36 @@ function testNotes(paths: readonly string[], files: readonly string[], uses: [Wa
       forPath,
       text: `Tests of ${pathText(forPath)}: ${listOf([...names], MAX_TESTS, ', ')}`,
     }));
+}
+
+interface Search {
+  files: string[];
+  hits: GrepMatch[];
+  /** The folder that was searched, where the repository is too large to search whole. */
+  folder: string | null;
+}
+
+/** The index takes about 100 bytes a file, and its size tells how large the repository is at no cost. */
+const LARGE_INDEX_BYTES = 500_000;
+const MAX_FOLDER_FILES = 5000;
+const MAX_HITS = 400;
+
+/**
+ * Lists files and looks for `words`, at a cost that does not grow with the change. Reading every file of a large repository would
+ * take seconds, so there only the folder of `near` is searched.
+ */
+async function searchNear(repo: Repo, head: string, near: string, words: string[]): Promise<Search> {
+  const grep = async (tree: string): Promise<GrepMatch[]> =>
+    words.length > 0 ? grepTree(repo, tree, words, MAX_HITS) : [];
+  if ((statSync(repo.indexFile, { throwIfNoEntry: false })?.size ?? 0) <= LARGE_INDEX_BYTES) {
+    const [entries, hits] = await Promise.all([treeEntries(repo, head), grep(head)]);
+    return { files: entries.map(({ path }) => path), hits, folder: null };
+  }
+  const folder = posix.dirname(near);
+  const entries = folder === '.' ? [] : await treeEntries(repo, `${head}:${folder}`);
+  const files = entries.map(({ path }) => `${folder}/${path}`);
+  const hits = files.length > 0 && files.length <= MAX_FOLDER_FILES ? await grep(`${head}:${folder}`) : [];
+  return { files, hits: hits.map((hit) => ({ ...hit, path: `${folder}/${hit.path}` })), folder };
 }
 
 async function search(

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { digest } from '../core/hash.js';
 import { packageFile } from '../core/paths.js';
 
 type Values = Readonly<Record<string, string | number>>;
@@ -37,4 +38,12 @@ export function introduction(heading: string, values: Values = {}): string {
   const section = sections.find((text) => text.startsWith(`## ${heading}\n`));
   if (section === undefined) throw new Error(`prompts/shared/sections.md has no heading "${heading}"`);
   return fill(section.trim(), values);
+}
+
+/** Changes whenever a prompt file does, so that cached findings do not outlive the prompt that gave them. */
+export function promptsDigest(): string {
+  const names = ['.', 'ask', 'lenses', 'shared'].flatMap((folder) =>
+    templatesIn(folder).map((name) => (folder === '.' ? name : `${folder}/${name}`)),
+  );
+  return digest(names.map((name) => [name, template(name)]));
 }

@@ -2,9 +2,8 @@ import { blockingFindings } from '../core/finding.js';
 import type { Report } from '../core/report.js';
 import { oneLine, plural } from '../core/text.js';
 import { duration, headline, isUnresolved, reviewerNames } from './facts.js';
-import { columns } from './terminal/layout.js';
-import { OUTCOME_STYLE, paint } from './terminal/paint.js';
-import type { View } from './view.js';
+import type { View } from './render.js';
+import { columns, OUTCOME_STYLE, paint } from './terminal/layout.js';
 
 function remarks(report: Report): string[] {
   const blocking = blockingFindings(report).length;

@@ -1,8 +1,8 @@
 import { blockingFindings, type Finding } from '../core/finding.js';
 import type { FixResult, Report } from '../core/report.js';
 import { oneLine } from '../core/text.js';
-import { agreementOf } from './agreement.js';
 import {
+  agreementOf,
   auditFacts,
   failuresOf,
   fixHeadline,

@@ -1,5 +1,5 @@
 import { printable, splitLines } from '../core/text.js';
-import { paint, type Style } from './terminal/paint.js';
+import { paint, type Style } from './terminal/layout.js';
 
 export interface PatchLine {
   kind: 'header' | 'hunk' | 'added' | 'removed' | 'context';

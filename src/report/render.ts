@@ -1,7 +1,16 @@
+import type { FileDiff } from '../core/change.js';
 import type { Report } from '../core/report.js';
-import type { View } from './view.js';
 
-export type { View };
+/** Who reads a report, and on what. */
+export interface View {
+  color: boolean;
+  width: number;
+  audience: 'person' | 'agent';
+  /** Everything, with the scores explained, however long it gets. */
+  full: boolean;
+  /** The change itself, for the HTML page. */
+  diffs?: FileDiff[];
+}
 
 export const FORMATS = ['text', 'json', 'markdown', 'sarif', 'html'] as const;
 export type Format = (typeof FORMATS)[number];

@@ -1,9 +1,8 @@
 import { oneLine, plural } from '../core/text.js';
 import { dollars, duration, usageFacts } from './facts.js';
-import { columns, spaced, widthOf } from './terminal/layout.js';
-import { paint, type Style } from './terminal/paint.js';
+import type { View } from './render.js';
+import { columns, paint, type Style, spaced, widthOf } from './terminal/layout.js';
 import type { Stats } from './totals.js';
-import type { View } from './view.js';
 
 const MAX_CATEGORIES = 8;
 

@@ -4,7 +4,7 @@ import { Ajv } from 'ajv';
 import { describe, expect, it, vi } from 'vitest';
 import { configCommand } from '../../src/cli/commands/config.js';
 import { DEFAULT_CONFIG } from '../../src/config/defaults.js';
-import { configJsonSchema } from '../../src/config/json-schema.js';
+import { configJsonSchema } from '../../src/config/schema.js';
 import { PROJECT } from '../support/sandbox.mjs';
 import { boxWith, load, rc, refusal } from './support.js';
 

@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { groupFindings } from '../../src/findings/group.js';
-import { mergeFindings } from '../../src/findings/merge.js';
+import { groupFindings, mergeFindings } from '../../src/findings/merge.js';
 import { aFinding } from '../support/builders.js';
 
 const by = (reviewer, fields = {}) =>

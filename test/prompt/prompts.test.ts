@@ -1,11 +1,17 @@
 import { describe, expect, test } from 'vitest';
 import { parseChallengeReply, parseReply } from '../../src/findings/reply.js';
 import { challengeSchema, replySchema } from '../../src/findings/wire-schema.js';
-import { askPrompt, compareAnswersPrompt } from '../../src/prompt/ask-prompts.js';
 import { guidancePathsFor } from '../../src/prompt/guidance.js';
-import { challengePrompt, crossCheckPrompt, fixPrompt, rebuttalPrompt } from '../../src/prompt/prompts.js';
+import {
+  askPrompt,
+  challengePrompt,
+  compareAnswersPrompt,
+  crossCheckPrompt,
+  fixPrompt,
+  rebuttalPrompt,
+} from '../../src/prompt/prompts.js';
 import { reviewPrompt } from '../../src/prompt/review-prompt.js';
-import { promptsDigest } from '../../src/prompt/version.js';
+import { promptsDigest } from '../../src/prompt/templates.js';
 import { aFinding } from '../support/builders.js';
 import { aBrief, aDiff, addedLines, promptsFor } from './support.js';
 

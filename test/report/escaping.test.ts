@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { renderFinding } from '../../src/report/finding.js';
 import { renderLog } from '../../src/report/log.js';
 import { codeBlock, markdownText } from '../../src/report/markdown-text.js';
 import { renderPatch } from '../../src/report/patch.js';
 import { FORMATS, renderReport } from '../../src/report/render.js';
 import { renderStats } from '../../src/report/stats.js';
+import { renderFinding } from '../../src/report/terminal/card.js';
 import { computeStats } from '../../src/report/totals.js';
 import { AGENT, aDiff, aReportFullOf, FULL, PERSON } from './samples.js';
 

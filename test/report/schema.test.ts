@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import Ajv from 'ajv';
 import { expect, test } from 'vitest';
 import { DEFAULT_CONFIG } from '../../src/config/defaults.js';
-import { configJsonSchema } from '../../src/config/json-schema.js';
+import { configJsonSchema } from '../../src/config/schema.js';
 import { UsageError } from '../../src/core/errors.js';
 import { parseReport, reportJsonSchema } from '../../src/core/report-schema.js';
 import { aFinding, aReport } from '../support/builders.js';

@@ -1,10 +1,10 @@
 import { stripVTControlCharacters } from 'node:util';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { renderFinding } from '../../src/report/finding.js';
 import { renderLog } from '../../src/report/log.js';
 import { renderPatch } from '../../src/report/patch.js';
 import { renderReport } from '../../src/report/render.js';
+import { renderFinding } from '../../src/report/terminal/card.js';
 import { aFinding, aReport } from '../support/builders.js';
 import { AUDIT, aPanelReport, aReviewer, FULL, manyFindings, PERSON } from './samples.js';
 

@@ -1,8 +1,7 @@
 import { type LoadedConfig, loadConfig } from '../../config/load.js';
 import type { Config } from '../../config/types.js';
 import { ExpectedError } from '../../core/errors.js';
-import { findRepo, type Repo } from '../../git/repo.js';
-import { gitVersion, OLDEST_GIT } from '../../git/version.js';
+import { findRepo, gitVersion, OLDEST_GIT, type Repo } from '../../git/repo.js';
 import { agentWarnings } from '../../install/agents/status.js';
 import type { Check } from '../../install/doctor/check.js';
 import { hookChecks } from '../../install/doctor/hooks.js';

@@ -3,8 +3,7 @@ import { join } from 'node:path';
 import { IncompleteError } from '../../core/errors.js';
 import { encodeLike } from '../../core/text.js';
 import { encodeName, foldersOf } from '../names.js';
-import type { Checkout } from './checkout.js';
-import { writeLooseObject } from './loose.js';
+import { type Checkout, writeLooseObject } from './checkout.js';
 
 function writeInside(dir: string, path: string, text: string): void {
   const refuse = (): Error => new IncompleteError(`${path} is not a file of the scratch checkout`);

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { splitLines } from '../../core/text.js';
 import { parentOf } from '../names.js';
-import { type PathTest, patternTest } from '../patterns.js';
+import { type PathTest, patternTest } from '../pathspec.js';
 import type { Repo } from '../repo.js';
 import { git } from '../run.js';
 

@@ -1,11 +1,10 @@
 import { existsSync } from 'node:fs';
-import { describeObjects } from '../objects.js';
+import { describeObjects, unpackObjects } from '../objects.js';
 import type { Repo } from '../repo.js';
 import { readContent } from './disk.js';
 import { blobOf, type IndexStep, readEntries, stateIn, writeEntries } from './entries.js';
 import { draftIndex, indexesInForce, isTemporaryIndex, replaceIndex } from './index-file.js';
 import { type Change, Journal } from './journal.js';
-import { unpackObjects } from './objects-pack.js';
 
 /** The fix's new files that this commit lacks, if it holds all the rest of the fix and HEAD does not. */
 async function leftOut(repo: Repo, { index }: Change): Promise<IndexStep[]> {

@@ -1,5 +1,6 @@
 import { existsSync, lstatSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { unpackObjects } from '../objects.js';
 import type { Repo } from '../repo.js';
 import { existingFolders, LANDING, placeFile, pruneFolders, removeFile, stageContent } from './disk.js';
 import { readEntries, reversed, stateIn, updateIndex, writeEntries } from './entries.js';
@@ -16,7 +17,6 @@ import {
 } from './index-file.js';
 import type { Change, Journal } from './journal.js';
 import { sameContent } from './merge.js';
-import { unpackObjects } from './objects-pack.js';
 import { readRef, removeOwnRefLocks } from './refs.js';
 
 function isStaged(file: string): boolean {

@@ -1,7 +1,6 @@
 import type { Finding } from '../../core/finding.js';
 import type { FixAttempt, Report } from '../../core/report.js';
-import { agreementOf } from '../agreement.js';
-import { fixHeadline, OWN_FAMILY_NOTE, reviewerFacts, reviewerName, severityCounts } from '../facts.js';
+import { agreementOf, fixHeadline, OWN_FAMILY_NOTE, reviewerFacts, reviewerName, severityCounts } from '../facts.js';
 import { filesWith, pathText, stillOpen } from '../labels.js';
 import { patchLines } from '../patch.js';
 import { SCORECARD_RULE, scorecardOf } from '../scorecard.js';

@@ -4,7 +4,7 @@ import type { Report } from '../../core/report.js';
 import { clip, oneLine } from '../../core/text.js';
 import { subjectFacts } from '../facts.js';
 import { disagreesOnSeverity, fixHistoryOf, isFailedCommand, placeOf, raisedBy, standingOf } from '../labels.js';
-import type { View } from '../view.js';
+import type { View } from '../render.js';
 import { excerptWindow } from './card.js';
 import { outputTail, spaced } from './layout.js';
 import {

@@ -12,9 +12,8 @@ import {
   scoreReasons,
   standingOf,
 } from '../labels.js';
-import type { View } from '../view.js';
-import { outputTail, paragraph, widthOf } from './layout.js';
-import { paint, SEVERITY_STYLE } from './paint.js';
+import type { View } from '../render.js';
+import { outputTail, paint, paragraph, SEVERITY_STYLE, widthOf } from './layout.js';
 
 const ALL = Number.POSITIVE_INFINITY;
 
@@ -106,4 +105,9 @@ export function findingCard(finding: Finding, view: View, size: CardSize, fix: F
     ...replacement.map((line) => paint(view.color, `    + ${line}`, 'green')),
     ...(explained ? explanation(finding, width).map((row) => paint(view.color, row, 'dim')) : []),
   ];
+}
+
+/** One finding with nothing cut, for a person to decide on. Ends in a newline. */
+export function renderFinding(finding: Finding, view: View): string {
+  return `${findingCard(finding, view, 'whole').join('\n')}\n`;
 }

@@ -2,10 +2,9 @@ import type { Finding } from '../../core/finding.js';
 import type { Report } from '../../core/report.js';
 import { plural } from '../../core/text.js';
 import { subjectFacts } from '../facts.js';
-import type { View } from '../view.js';
+import type { View } from '../render.js';
 import { type CardSize, findingCard } from './card.js';
-import { paragraph, rowsOf, spaced, widthOf } from './layout.js';
-import { paint } from './paint.js';
+import { paint, paragraph, rowsOf, spaced, widthOf } from './layout.js';
 import {
   adviceLines,
   answerLines,

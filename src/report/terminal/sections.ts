@@ -1,12 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { FileResult, Report } from '../../core/report.js';
 import { clip, oneLine } from '../../core/text.js';
-import { agreementOf } from '../agreement.js';
-import { auditFacts, fixHeadline, headline, headlineFacts, OWN_FAMILY_NOTE, reasonOf } from '../facts.js';
+import { agreementOf, auditFacts, fixHeadline, headline, headlineFacts, OWN_FAMILY_NOTE, reasonOf } from '../facts.js';
 import { filesWith, pathText, placeOf, stillOpen } from '../labels.js';
-import type { View } from '../view.js';
-import { columns, fitList, message, paragraph, spaced, widthOf } from './layout.js';
-import { OUTCOME_STYLE, paint } from './paint.js';
+import type { View } from '../render.js';
+import { columns, fitList, message, OUTCOME_STYLE, paint, paragraph, spaced, widthOf } from './layout.js';
 
 const ALL = Number.POSITIVE_INFINITY;
 const MOST_REMAINING = 3;

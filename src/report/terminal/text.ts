@@ -1,8 +1,54 @@
-import type { Report } from '../../core/report.js';
-import type { View } from '../view.js';
+import type { Report, ReviewerResult } from '../../core/report.js';
+import { oneLine } from '../../core/text.js';
+import { reviewerFacts, reviewerName } from '../facts.js';
+import { filesWith } from '../labels.js';
+import { renderPatch } from '../patch.js';
+import type { View } from '../render.js';
 import { agentLines } from './agent.js';
-import { fullLines } from './full.js';
-import { screenLines } from './screen.js';
+import { findingCard } from './card.js';
+import { paint, paragraph, spaced, widthOf } from './layout.js';
+import { headingLine, screenLines } from './screen.js';
+import {
+  adviceLines,
+  auditLines,
+  bulletLines,
+  fixLines,
+  matrixLines,
+  nextLines,
+  verdictLines,
+  warningLines,
+} from './sections.js';
+
+const describeReviewer = (reviewer: ReviewerResult): string =>
+  [reviewerName(reviewer), ...reviewerFacts(reviewer)].join(' · ');
+
+/** Everything that a run recorded. */
+function fullLines(report: Report, view: View): string[] {
+  const run = oneLine(`run ${report.id} · ${report.trigger} · ${report.startedAt}`);
+  const patch = report.fix?.patch ? renderPatch(report.fix.patch, view.color).split('\n').slice(0, -1) : [];
+  return spaced([
+    view.audience === 'agent' ? verdictLines(report, view) : [],
+    [headingLine(report, view), paint(view.color, run, 'dim')],
+    paragraph(report.summary, widthOf(view), 2),
+    ...[...report.findings, ...report.filtered].map((finding) => findingCard(finding, view, 'whole', report.fix)),
+    adviceLines(report, view),
+    matrixLines(report, view, Number.POSITIVE_INFINITY),
+    auditLines(report, view),
+    fixLines(report, view),
+    patch.map((line) => `  ${line}`),
+    [
+      ...bulletLines('Reviewers', report.reviewers.map(describeReviewer), view),
+      ...bulletLines('Lenses', report.lenses.length > 0 ? [report.lenses.join(', ')] : [], view),
+      ...bulletLines('Checked', report.checked, view),
+      ...bulletLines('Not checked', report.notChecked, view),
+      ...bulletLines('Reviewed', filesWith(report, 'reviewed'), view),
+      ...bulletLines('Skipped', filesWith(report, 'skipped'), view),
+      ...bulletLines('Not reviewed', filesWith(report, 'failed'), view),
+    ],
+    warningLines(report, view),
+    [...verdictLines(report, view), ...nextLines(report)],
+  ]);
+}
 
 export function renderText(report: Report, view: View): string {
   const short = view.audience === 'agent' ? agentLines : screenLines;
