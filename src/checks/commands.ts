@@ -5,7 +5,7 @@ import { type Env, withoutRepository } from '../core/env.js';
 import type { Finding } from '../core/finding.js';
 import { type ProcessResult, runProcess } from '../core/process-group.js';
 import { oneLine } from '../core/text.js';
-import { toFinding } from './finding.js';
+import { toFinding } from './hit.js';
 import { withoutSecrets } from './mask.js';
 
 const OUTPUT_CHARACTERS = 6000;
@@ -33,7 +33,7 @@ function environmentIn(cwd: string, env: Env): Env {
   return withoutRepository({ ...env, [name]: [...tools, env[name]].filter(Boolean).join(delimiter) || undefined });
 }
 
-function failureOf({ exitCode, ended, spawnError }: ProcessResult, timeoutMs: number): string | null {
+function describeFailure({ exitCode, ended, spawnError }: ProcessResult, timeoutMs: number): string | null {
   if (spawnError) return `It could not be started (${spawnError}).`;
   if (ended === 'timeout') return `It was stopped after ${timeoutMs / 1000} s.`;
   if (ended) return 'It was stopped because it printed without end.';
@@ -42,7 +42,7 @@ function failureOf({ exitCode, ended, spawnError }: ProcessResult, timeoutMs: nu
 }
 
 /** Masked before it is cut, or the cut could leave half a secret that no pattern knows. */
-async function tailOf(output: string, room: number): Promise<string> {
+async function maskedTail(output: string, room: number): Promise<string> {
   const text = await withoutSecrets(stripVTControlCharacters(output.slice(-10 * OUTPUT_CHARACTERS)).trimEnd());
   return text.length > room ? `…${text.slice(1 - room)}` : text;
 }
@@ -52,10 +52,10 @@ export async function runCommands(commands: readonly string[], options: CommandO
   const results: CommandResult[] = [];
   for (const command of commands) {
     const result = await runProcess({ ...options, command, env: environmentIn(options.cwd, options.env) });
-    const failure = failureOf(result, options.timeoutMs);
+    const failure = describeFailure(result, options.timeoutMs);
     // Each stream gets its share, so that noise on one cannot push out the error on the other.
     const streams = [result.stdout, result.stderr].filter((stream) => stream.trim() !== '');
-    const tails = await Promise.all(streams.map((stream) => tailOf(stream, OUTPUT_CHARACTERS / streams.length)));
+    const tails = await Promise.all(streams.map((stream) => maskedTail(stream, OUTPUT_CHARACTERS / streams.length)));
     results.push({ command, passed: failure === null, output: [...tails, failure].filter(Boolean).join('\n') });
   }
   return results;
@@ -73,7 +73,7 @@ export function commandFinding({ command, output }: CommandResult): Finding {
       file: null,
       lines: [],
       // Dismissing one failure must not switch the check off.
-      subject: output,
+      identity: output,
     },
     (text) => text,
   );

@@ -1,13 +1,13 @@
 import type { FileDiff } from '../core/change.js';
 import { splitLines } from '../core/text.js';
-import { type AddedLine, addedLines, type Hit } from './finding.js';
+import { type AddedLine, addedLines, type Hit } from './hit.js';
 
 // A row of equals signs also underlines headings, so it never counts. SEARCH and REPLACE mark an edit format for models.
 const MARKER = /^(?:<{7}|\|{7}|>{7}) (?!SEARCH$|REPLACE$)\S/;
 const MARKDOWN = /\.(?:md|mdx|markdown)$/i;
 
 /** The lines of code blocks that show one conflict from start to end, as a guide to git would. */
-function linesOfExamples(text: string): Set<number> {
+function exampleLines(text: string): Set<number> {
   const shown = new Set<number>();
   let markers: AddedLine[] | null = null;
   splitLines(text).forEach((line, index) => {
@@ -24,7 +24,7 @@ function linesOfExamples(text: string): Set<number> {
 export function conflictHits(diff: FileDiff): Hit[] {
   const markers = addedLines(diff).filter(({ text }) => MARKER.test(text));
   if (markers.length === 0) return [];
-  const examples = linesOfExamples(MARKDOWN.test(diff.path) ? (diff.newText ?? '') : '');
+  const examples = exampleLines(MARKDOWN.test(diff.path) ? (diff.newText ?? '') : '');
   const conflicts: AddedLine[][] = [];
   for (const marker of markers.filter(({ line }) => !examples.has(line))) {
     const open = conflicts.at(-1);

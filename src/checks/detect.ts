@@ -34,7 +34,7 @@ export interface DetectedProject {
   verify: string[];
 }
 
-function languagesOf(paths: readonly string[]): string[] {
+function detectLanguages(paths: readonly string[]): string[] {
   const names = new Map(
     Object.entries(EXTENSIONS).flatMap(([name, endings]) => endings.split(' ').map((ending) => [`.${ending}`, name])),
   );
@@ -87,5 +87,5 @@ export async function detectProject(
       if (command) verify.push(folder ? `cd ${shellQuote(`./${folder.slice(0, -1)}`)} && ${command}` : command);
     }
   }
-  return { languages: languagesOf(paths), tooling: [...tooling], verify };
+  return { languages: detectLanguages(paths), tooling: [...tooling], verify };
 }

@@ -3,8 +3,8 @@ import { isConfigFile } from '../config/files.js';
 import type { Rule } from '../config/types.js';
 import type { FileDiff } from '../core/change.js';
 import { messageOf, UsageError } from '../core/errors.js';
-import { globMatcher } from '../core/glob.js';
-import { addedLines, type Hit } from './finding.js';
+import { scopeMatcher } from '../core/glob.js';
+import { addedLines, type Hit } from './hit.js';
 
 /** A sound pattern reads the largest change in a small part of this. */
 const TIME_LIMIT_MS = 2000;
@@ -17,9 +17,9 @@ function compile(source: string, key: string): RegExp {
   }
 }
 
-function hitsOfRule(rule: Rule, source: string, key: string, diffs: readonly FileDiff[]): Hit[] {
+function ruleHits(rule: Rule, source: string, key: string, diffs: readonly FileDiff[]): Hit[] {
   const pattern = compile(source, key);
-  const applies = rule.paths.length > 0 ? globMatcher(rule.paths) : () => true;
+  const applies = scopeMatcher(rule.paths);
   // The file that states a rule is bound to hold its pattern.
   const files = diffs.filter(({ path }) => applies(path) && !isConfigFile(path));
   const candidates = files.flatMap((diff) => addedLines(diff).map((added) => ({ path: diff.path, added })));
@@ -56,6 +56,6 @@ function hitsOfRule(rule: Rule, source: string, key: string, diffs: readonly Fil
 /** Added lines that match the `forbid` pattern of one of the user's rules. */
 export function forbiddenHits(diffs: readonly FileDiff[], rules: readonly Rule[]): Hit[] {
   return rules.flatMap((rule, index) =>
-    rule.forbid ? hitsOfRule(rule, rule.forbid, `rules[${index}].forbid`, diffs) : [],
+    rule.forbid ? ruleHits(rule, rule.forbid, `rules[${index}].forbid`, diffs) : [],
   );
 }

@@ -2,11 +2,11 @@ import type { Config } from '../config/types.js';
 import type { FileDiff } from '../core/change.js';
 import type { Finding } from '../core/finding.js';
 import { conflictHits } from './conflicts.js';
-import { fileHits } from './files.js';
-import { toFindings } from './finding.js';
 import { forbiddenHits } from './forbid.js';
+import { toFindings } from './hit.js';
 import { Masker } from './mask.js';
 import { secretHits } from './secrets.js';
+import { fileHits } from './unwanted-files.js';
 
 /** Every check that needs neither a model nor a checkout. The masker has learnt both sides of each diff. */
 export async function runLocalChecks(

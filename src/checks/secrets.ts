@@ -1,6 +1,7 @@
 import type { FileDiff } from '../core/change.js';
 import type { Finding } from '../core/finding.js';
-import { type AddedLine, addedLines, type Hit, toFindings } from './finding.js';
+import { lineAtOffset } from '../core/text.js';
+import { type AddedLine, addedLines, type Hit, toFindings } from './hit.js';
 import { Masker } from './mask.js';
 import type { Secret } from './secrets/secret.js';
 
@@ -10,15 +11,7 @@ const TEST_FILE = /(?:^|\/)(?:(?:__)?(?:tests?|specs?|fixtures?|mocks?)(?:__)?\/
 function lineCounter(text: string): (offset: number) => number {
   const starts = [0];
   for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) starts.push(at + 1);
-  return (offset) => {
-    let [low, high] = [0, starts.length];
-    while (high - low > 1) {
-      const middle = (low + high) >> 1;
-      if ((starts[middle] ?? 0) <= offset) low = middle;
-      else high = middle;
-    }
-    return low + 1;
-  };
+  return (offset) => lineAtOffset(starts, offset);
 }
 
 /** One side of a file. Where only its hunks are read, their lines stand at their own numbers. */

@@ -1,30 +1,30 @@
 import type { Repo } from '../git/repo.js';
 import { readAcceptance, writeAcceptance } from './acceptance.js';
-import { type GuardedValue, grantsOf } from './guard.js';
+import { checkNames } from './check-merged.js';
+import { type GuardedValue, listGrants } from './guard.js';
 import { mergeLayers } from './layer.js';
-import { checkNames } from './names.js';
 import { userLayers } from './own-layers.js';
-import { textOf } from './readers.js';
-import { ATTRIBUTES, committedPolicy, fingerprint, repositoryLayer, workingPolicy } from './versions.js';
+import { contentText } from './read-files.js';
+import { ATTRIBUTES, committedConfig, fingerprint, repositoryLayer, workingConfig } from './versions.js';
 
 /**
  * Puts the working copy's config in force for hooks, and lets its commands and endpoints count in this clone.
  * Returns those for the caller to print. A config that does not load changes nothing.
  */
 export async function acceptConfig(repo: Repo): Promise<GuardedValue[]> {
-  const working = await workingPolicy(repo.root);
+  const working = await workingConfig(repo.root);
   const layer = await repositoryLayer(working, []);
   const own = await userLayers({ env: repo.env, read: working.read, notices: [] });
   checkNames(mergeLayers([...own, layer]), []);
 
   const [source] = working.sources;
-  const committed = await committedPolicy(repo, repo.head?.tree ?? repo.emptyTree);
+  const committed = await committedConfig(repo, repo.head?.tree ?? repo.emptyTree);
   const paths = [...layer.paths.filter((path) => path !== source?.name), ATTRIBUTES];
   const [onDisk, atHead] = await Promise.all([working.read(paths), committed.read(paths)]);
   // What earlier installs superseded stays so, because pre-push reads from a base older than HEAD.
   const earlier = readAcceptance(repo);
   const adding = (print: string, prints: string[] = []): string[] => [...new Set([...prints, print])];
-  const grants = grantsOf(layer.values);
+  const grants = listGrants(layer.values);
 
   writeAcceptance(repo, {
     head: repo.head?.commit ?? null,
@@ -33,9 +33,11 @@ export async function acceptConfig(repo: Repo): Promise<GuardedValue[]> {
       supersedes: adding(fingerprint(committed.sources[0]), earlier?.config.supersedes),
     },
     files: paths.flatMap((path) => {
-      const value = textOf(onDisk.get(path));
+      const value = contentText(onDisk.get(path));
       const before = earlier?.files.find((file) => file.path === path)?.supersedes;
-      return value === null ? [] : [{ path, value, supersedes: adding(fingerprint(textOf(atHead.get(path))), before) }];
+      return value === null
+        ? []
+        : [{ path, value, supersedes: adding(fingerprint(contentText(atHead.get(path))), before) }];
     }),
     grants: grants.map(({ id }) => id),
   });

@@ -41,13 +41,13 @@ function modelGrants({ models = {} }: ConfigOverrides): Grant[] {
 }
 
 /** Whatever in a repository's settings would run a program, or send code or a key somewhere. */
-export function grantsOf(values: ConfigOverrides): Grant[] {
+export function listGrants(values: ConfigOverrides): Grant[] {
   const apiReviewers = (values.reviewers ?? []).filter((name) => BUILT_IN.get(name)?.type === 'openai');
   return [
     ...modelGrants(values),
     ...grant([['checks', values.checks]], () => delete values.checks),
     ...grant([['fix.verify', values.fix?.verify]], () => delete values.fix?.verify),
-    // These names stand for an endpoint and the user's key. `withhold` takes them off the list.
+    // These names stand for an endpoint and the user's key. `removeUnaccepted` takes them off the list.
     ...apiReviewers.flatMap((name) => grant([['reviewers', name]], () => {}, name)),
   ];
 }
@@ -62,7 +62,7 @@ function forget(values: ConfigOverrides, models: readonly string[]): void {
  * Takes out of the repository's layer what `install` has not accepted, and out of every file the names of models
  * that go with it. Returns the keys ignored and those models.
  */
-export function withhold(
+export function removeUnaccepted(
   repository: Layer,
   own: readonly Layer[],
   accepted: readonly string[],
@@ -75,7 +75,7 @@ export function withhold(
   );
   const isOwnReviewer = ({ values, model = '' }: Grant): boolean =>
     values[0]?.key === 'reviewers' && ownModels.has(model);
-  const refused = grantsOf(repository.values).filter((each) => !accepted.includes(each.id) && !isOwnReviewer(each));
+  const refused = listGrants(repository.values).filter((each) => !accepted.includes(each.id) && !isOwnReviewer(each));
   for (const each of refused) each.remove();
 
   const models = refused.flatMap(({ model }) => (model && !ownModels.has(model) ? [model] : []));

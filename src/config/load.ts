@@ -3,20 +3,20 @@ import type { Env } from '../core/env.js';
 import { UsageError } from '../core/errors.js';
 import type { Repo } from '../git/repo.js';
 import { type Acceptance, readAcceptance } from './acceptance.js';
-import { withhold } from './guard.js';
+import { checkNames } from './check-merged.js';
+import { removeUnaccepted } from './guard.js';
 import { type ConfigOverrides, type Layer, type MergedConfig, mergeLayers } from './layer.js';
-import { checkNames } from './names.js';
 import { type FileLayer, namedLayer, resolveOwnPath, runLayers, userLayers } from './own-layers.js';
-import { type FileReader, insidePath } from './readers.js';
+import { type FileReader, insidePath } from './read-files.js';
 import {
-  acceptedPolicy,
+  acceptedConfig,
   type ConfigVersion,
-  committedPolicy,
+  committedConfig,
+  configInForce,
   differenceNotice,
   fingerprint,
-  policyInForce,
   repositoryLayer,
-  workingPolicy,
+  workingConfig,
 } from './versions.js';
 
 export interface ConfigRequest {
@@ -39,7 +39,7 @@ export interface LoadedConfig extends MergedConfig {
 }
 
 /** What does not depend on the version of the repository's config. */
-interface Surroundings {
+interface LoadInputs {
   repo: Repo | null;
   acceptance: Acceptance | null;
   user: FileLayer[];
@@ -47,13 +47,13 @@ interface Surroundings {
   notices: string[];
 }
 
-function finish(files: FileLayer[], around: Surroundings, read: FileReader, withheld: string[] = []): LoadedConfig {
-  const merged = mergeLayers([...files, ...around.run]);
+function finish(files: FileLayer[], inputs: LoadInputs, read: FileReader, withheld: string[] = []): LoadedConfig {
+  const merged = mergeLayers([...files, ...inputs.run]);
   merged.config.reviewers = [...new Set(merged.config.reviewers)];
   checkNames(merged, withheld);
   return {
     ...merged,
-    notices: around.notices,
+    notices: inputs.notices,
     ownFiles: [...new Set(files.flatMap(({ paths }) => paths))],
     async readPolicyFiles(paths) {
       const found = [...(await read(paths))];
@@ -62,35 +62,35 @@ function finish(files: FileLayer[], around: Surroundings, read: FileReader, with
   };
 }
 
-async function loadPolicy(policy: ConfigVersion, working: ConfigVersion, around: Surroundings): Promise<LoadedConfig> {
-  const notices = [...around.notices];
-  const user = structuredClone(around.user);
-  const layer = await repositoryLayer(policy, notices);
-  const { keys, models } = withhold(layer, user, around.acceptance?.grants ?? []);
+async function loadVersion(version: ConfigVersion, working: ConfigVersion, inputs: LoadInputs): Promise<LoadedConfig> {
+  const notices = [...inputs.notices];
+  const user = structuredClone(inputs.user);
+  const layer = await repositoryLayer(version, notices);
+  const { keys, models } = removeUnaccepted(layer, user, inputs.acceptance?.grants ?? []);
   if (keys.length > 0) {
-    const remedy = around.repo ? 'run `reviewgate install`' : 'name the file with --config';
+    const remedy = inputs.repo ? 'run `reviewgate install`' : 'name the file with --config';
     notices.push(
       `${layer.origin}: ignored ${keys.join(', ')}. A repository's config runs no program and names no endpoint ` +
         `until you accept it: read it, then ${remedy}.`,
     );
   }
-  if (policy !== working) notices.push(...(await differenceNotice(policy, working, layer.paths)));
-  return finish([...user, layer], { ...around, notices }, policy.read, models);
+  if (version !== working) notices.push(...(await differenceNotice(version, working, layer.paths)));
+  return finish([...user, layer], { ...inputs, notices }, version.read, models);
 }
 
 /** A commit that mends a broken config is judged by the broken one, so there has to be a way out. */
 async function recover(
   error: unknown,
-  policy: ConfigVersion,
+  version: ConfigVersion,
   working: ConfigVersion,
-  around: Surroundings,
+  inputs: LoadInputs,
 ): Promise<LoadedConfig> {
-  const isAtBase = error instanceof UsageError && error.message.startsWith(`${policy.sources[0]?.name} (`);
+  const isAtBase = error instanceof UsageError && error.message.startsWith(`${version.sources[0]?.name} (`);
   if (!isAtBase) throw error;
-  const { acceptance } = around;
+  const { acceptance } = inputs;
   if (acceptance && fingerprint(acceptance.config.value) === fingerprint(working.sources[0])) {
-    const notices = [...around.notices, `${error.message}. Using what \`reviewgate install\` accepted instead.`];
-    return loadPolicy(acceptedPolicy(policy, acceptance), working, { ...around, notices });
+    const notices = [...inputs.notices, `${error.message}. Using what \`reviewgate install\` accepted instead.`];
+    return loadVersion(acceptedConfig(version, acceptance), working, { ...inputs, notices });
   }
   const wayOut = 'Mend it in the working copy, then run `reviewgate install`, which puts that copy in force at once.';
   throw new UsageError(error.message, `${error.hint ?? ''} ${wayOut}`.trim());
@@ -100,17 +100,17 @@ async function recover(
 export async function loadConfig({ repo, cwd, env, file, overrides = {}, base }: ConfigRequest): Promise<LoadedConfig> {
   const notices: string[] = [];
   const acceptance = repo && readAcceptance(repo, (message) => notices.push(`${message} Run \`reviewgate install\`.`));
-  const working = await workingPolicy(repo?.root ?? cwd);
-  const policy = repo && base ? policyInForce(repo, await committedPolicy(repo, base), working, acceptance) : working;
-  const context = { env, read: policy.read, notices };
+  const working = await workingConfig(repo?.root ?? cwd);
+  const version = repo && base ? configInForce(repo, await committedConfig(repo, base), working, acceptance) : working;
+  const context = { env, read: version.read, notices };
   const user = await userLayers(context);
-  const around = { repo, acceptance, user, run: await runLayers(env, overrides, notices), notices };
+  const inputs = { repo, acceptance, user, run: await runLayers(env, overrides, notices), notices };
 
   const named = file || env.REVIEWGATE_CONFIG;
-  if (!named) return loadPolicy(policy, working, around).catch((error) => recover(error, policy, working, around));
+  if (!named) return loadVersion(version, working, inputs).catch((error) => recover(error, version, working, inputs));
   const path = resolveOwnPath(cwd, named, env);
   const layer = await namedLayer(path, context);
   const inRepository = repo && insidePath(relative(repo.root, path));
   if (inRepository) layer.paths.push(inRepository);
-  return finish([...user, layer], around, policy.read);
+  return finish([...user, layer], inputs, version.read);
 }

@@ -1,7 +1,7 @@
 import { UsageError } from '../core/errors.js';
 import { oneLine } from '../core/text.js';
 import type { Layer } from './layer.js';
-import { type Content, type FileReader, insidePath, noteCodePage } from './readers.js';
+import { type FileReader, type FileText, insidePath, noteCodePage } from './read-files.js';
 
 /**
  * Reads the `file` of each rule and lens into its `text`, and returns the paths read from the repository.
@@ -11,7 +11,7 @@ export async function inlineFiles(
   { origin, values }: Layer,
   read: FileReader,
   notices: string[],
-  readOwn?: (file: string) => Content | null,
+  readOwn?: (file: string) => FileText | null,
 ): Promise<string[]> {
   const holders = [
     ...(values.rules ?? []).map((holder, index) => ({ holder, key: `rules[${index}]` })),

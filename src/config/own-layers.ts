@@ -5,7 +5,7 @@ import { homeDir, userConfigDir } from '../core/paths.js';
 import { USER_CONFIG_FILES } from './files.js';
 import type { ConfigOverrides, Layer } from './layer.js';
 import { inlineFiles } from './named-files.js';
-import { type FileReader, readOwnFile } from './readers.js';
+import { type FileReader, readOwnFile } from './read-files.js';
 import { checkSettings, noteShadowed, readSettings, type Source } from './source.js';
 
 /** A file's settings, with the repository's files that they rest on. */

@@ -3,19 +3,19 @@ import { isRecord } from '../core/json.js';
 import { oneLine } from '../core/text.js';
 import { CONFIG_FILES, MANIFEST } from './files.js';
 import type { ConfigOverrides } from './layer.js';
-import { A_LINK, type Content, type FileReader, noteCodePage, textOf } from './readers.js';
+import { A_LINK, contentText, type FileReader, type FileText, noteCodePage } from './read-files.js';
 
 /** A config file before it is parsed. */
 export interface Source {
   name: string;
-  content: Content;
+  content: FileText;
 }
 
 export const SOURCE_PATHS = [...CONFIG_FILES, MANIFEST];
 
 /** Only the `reviewgate` key, so that a new dependency is no change of config. */
-function manifestSection(manifest: Content | undefined): Content | undefined {
-  const text = textOf(manifest);
+function manifestSection(manifest: FileText | undefined): FileText | undefined {
+  const text = contentText(manifest);
   if (!text?.includes('"reviewgate"')) return undefined;
   try {
     const data: unknown = JSON.parse(text);

@@ -23,7 +23,7 @@ function keyName(path: Path): string {
  * Readies a file's data for the schema: mends the case of fixed words (`p1`), takes an empty YAML section as
  * left out, and drops unknown keys with a notice, unless they look like a slip.
  */
-function tidy(schema: z.core.$ZodType, data: unknown, origin: string, notices: string[]): unknown {
+function normalize(schema: z.core.$ZodType, data: unknown, origin: string, notices: string[]): unknown {
   const unknownKey = (key: string, known: string[], path: Path): void => {
     if (COMMENT_KEYS.includes(key)) return;
     const name = keyName([...path, key]);
@@ -45,7 +45,7 @@ function tidy(schema: z.core.$ZodType, data: unknown, origin: string, notices: s
     const { def } = (type as z.core.$ZodTypes)._zod;
     if (value === null && ['object', 'record', 'array'].includes(def.type)) return undefined;
     if (def.type === 'optional') return walk(def.innerType, value, path);
-    if (def.type === 'union') return def.options.reduce((tidied, option) => walk(option, tidied, path), value);
+    if (def.type === 'union') return def.options.reduce((normalized, option) => walk(option, normalized, path), value);
     if (def.type === 'enum' && typeof value === 'string') {
       const typed = value.trim().toLowerCase();
       return Object.values(def.entries).find((word) => String(word).toLowerCase() === typed) ?? value;
@@ -117,9 +117,9 @@ function checkRule(rule: Partial<Rule>, place: string): void {
 
 /** One place's data as settings, or a UsageError that names the place, the key and the value. */
 export function validateLayer(data: unknown, origin: string, notices: string[]): ConfigOverrides {
-  const tidied = tidy(configSchema, data, origin, notices) ?? {};
-  const result = configSchema.safeParse(tidied);
-  if (!result.success) throw wrongValue(result.error.issues[0] as z.core.$ZodIssue, tidied, origin);
+  const normalized = normalize(configSchema, data, origin, notices) ?? {};
+  const result = configSchema.safeParse(normalized);
+  if (!result.success) throw wrongValue(result.error.issues[0] as z.core.$ZodIssue, normalized, origin);
   const { rules, ...rest } = result.data;
   for (const [index, rule] of rules?.entries() ?? []) checkRule(rule, `${origin}: rules[${index}]`);
   return { ...rest, rules: rules?.map((rule) => ({ ...rule, paths: rule.paths ?? [] })) };

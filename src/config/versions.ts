@@ -3,7 +3,7 @@ import type { Repo } from '../git/repo.js';
 import type { Acceptance, Accepted } from './acceptance.js';
 import { inlineFiles } from './named-files.js';
 import type { FileLayer } from './own-layers.js';
-import { type FileReader, folderReader, textOf, treeReader } from './readers.js';
+import { contentText, type FileReader, folderReader, treeReader } from './read-files.js';
 import { findSources, noteShadowed, readSettings, SOURCE_PATHS, type Source } from './source.js';
 
 /** One version of the repository's config, with the files that go with it. */
@@ -21,12 +21,12 @@ export function fingerprint(value: Source | string | null | undefined): string {
   return digest(value ?? null);
 }
 
-export async function workingPolicy(root: string): Promise<ConfigVersion> {
+export async function workingConfig(root: string): Promise<ConfigVersion> {
   const read = folderReader(root);
   return { sources: await findSources(read), read, version: null };
 }
 
-export async function committedPolicy(repo: Repo, base: string): Promise<ConfigVersion> {
+export async function committedConfig(repo: Repo, base: string): Promise<ConfigVersion> {
   const read = treeReader(repo, base);
   // Every review asks for the root's attributes, so they come in the same git process.
   await read([...SOURCE_PATHS, ATTRIBUTES]);
@@ -42,20 +42,20 @@ function withAcceptedFiles(
   return async (paths) => {
     const found = await read(paths);
     for (const file of files.filter(({ path }) => paths.includes(path))) {
-      if (await applies(file, textOf(found.get(file.path)))) found.set(file.path, { text: file.value });
+      if (await applies(file, contentText(found.get(file.path)))) found.set(file.path, { text: file.value });
     }
     return found;
   };
 }
 
 /** All that was accepted, whatever is committed. */
-export function acceptedPolicy(committed: ConfigVersion, acceptance: Acceptance): ConfigVersion {
+export function acceptedConfig(committed: ConfigVersion, acceptance: Acceptance): ConfigVersion {
   const sources = acceptance.config.value ? [acceptance.config.value] : [];
   return { sources, read: withAcceptedFiles(committed.read, acceptance, () => true), version: ACCEPTED };
 }
 
 /** What judges a change: each committed file, unless `install` has accepted another text in place of that one. */
-export function policyInForce(
+export function configInForce(
   repo: Repo,
   committed: ConfigVersion,
   working: ConfigVersion,
@@ -70,14 +70,14 @@ export function policyInForce(
     return accepted.supersedes.includes(print) && print !== fingerprint(accepted.value) && !isBack;
   };
   const read = withAcceptedFiles(committed.read, acceptance, async (file, atBase) =>
-    applies(file, atBase, textOf((await working.read([file.path])).get(file.path))),
+    applies(file, atBase, contentText((await working.read([file.path])).get(file.path))),
   );
   const useAccepted = applies<Source | null>(
     acceptance.config,
     committed.sources[0] ?? null,
     working.sources[0] ?? null,
   );
-  return { ...(useAccepted ? acceptedPolicy(committed, acceptance) : committed), read };
+  return { ...(useAccepted ? acceptedConfig(committed, acceptance) : committed), read };
 }
 
 export async function repositoryLayer(
@@ -102,7 +102,7 @@ export async function differenceNotice(
   const others = [...paths.filter((path) => path !== usedSource?.name), ATTRIBUTES];
   const [inForce, onDisk] = await Promise.all([used.read(others), working.read(others)]);
   const differing = others.filter((path) => {
-    const [before, after] = [textOf(inForce.get(path)), textOf(onDisk.get(path))];
+    const [before, after] = [contentText(inForce.get(path)), contentText(onDisk.get(path))];
     // A sparse checkout may lack a rule file.
     if (path !== ATTRIBUTES) return after !== null && before !== after;
     const generated = (text: string | null) => text?.split('\n').filter((line) => line.includes('linguist-generated'));

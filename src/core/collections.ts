@@ -17,3 +17,23 @@ export function sum(numbers: readonly number[]): number {
 export function sortedOnce<T extends string>(texts: Iterable<T>): T[] {
   return [...new Set(texts)].sort();
 }
+
+/** Consecutive runs of `items`, each as long as fits in `limit`. An item over the limit gets a run of its own. */
+export function splitBySize<T>(items: Iterable<T>, measure: (item: T) => number, limit: number): T[][] {
+  const runs: T[][] = [];
+  let left = -1;
+  for (const item of items) {
+    const size = measure(item);
+    if (size > left) {
+      runs.push([]);
+      left = limit;
+    }
+    runs.at(-1)?.push(item);
+    left -= size;
+  }
+  return runs;
+}
+
+export function wordSet(words: string): ReadonlySet<string> {
+  return new Set(words.trim().split(/\s+/));
+}

@@ -1,6 +1,6 @@
 import picomatch from 'picomatch';
 
-function matcherOf(pattern: string): (path: string) => boolean {
+function compileGlob(pattern: string): (path: string) => boolean {
   const bare = pattern.replace(/^\.?\//, '').replace(/\/$/, '');
   if (bare === '') return () => true;
   const anchored = /^\.?\//.test(pattern) || bare.includes('/');
@@ -15,6 +15,11 @@ function matcherOf(pattern: string): (path: string) => boolean {
 export function globMatcher(patterns: readonly string[]): (path: string) => boolean {
   const rules = patterns
     .filter((pattern) => pattern.replace(/^!/, '') !== '')
-    .map((pattern) => ({ keep: !pattern.startsWith('!'), matches: matcherOf(pattern.replace(/^!/, '')) }));
+    .map((pattern) => ({ keep: !pattern.startsWith('!'), matches: compileGlob(pattern.replace(/^!/, '')) }));
   return (path) => rules.findLast((rule) => rule.matches(path))?.keep ?? false;
+}
+
+/** Like `globMatcher`, but an empty list matches every file. */
+export function scopeMatcher(globs: readonly string[]): (path: string) => boolean {
+  return globs.length === 0 ? () => true : globMatcher(globs);
 }

@@ -11,7 +11,7 @@ export interface Lock {
 }
 
 /** When a process started, where the system tells: it sets a live holder apart from a reused pid or a zombie. */
-function startOf(pid: number): string {
+function processStartTime(pid: number): string {
   try {
     const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
     const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
@@ -29,11 +29,11 @@ function isAlive(holder: string): boolean {
   } catch (error) {
     if (systemCode(error) !== 'EPERM') return false;
   }
-  const now = startOf(Number(pid));
+  const now = processStartTime(Number(pid));
   return now === '' || now === start;
 }
 
-function holdersOf(path: string): string[] {
+function listHolders(path: string): string[] {
   try {
     return readdirSync(path);
   } catch (error) {
@@ -56,12 +56,12 @@ function removeIfEmpty(path: string): void {
  * dead holder's file cannot remove anyone else's, so two processes never both win a stale lock.
  */
 export function tryLock(path: string): Lock | null {
-  const holders = holdersOf(path);
+  const holders = listHolders(path);
   if (holders.some(isAlive)) return null;
   for (const dead of holders) rmSync(join(path, dead), { recursive: true, force: true });
   removeIfEmpty(path);
 
-  const me = `${process.pid}-${startOf(process.pid)}-${randomBytes(4).toString('hex')}`;
+  const me = `${process.pid}-${processStartTime(process.pid)}-${randomBytes(4).toString('hex')}`;
   const claim = `${path}.${me}.tmp`;
   try {
     mkdirSync(claim, { recursive: true });

@@ -3,19 +3,19 @@ import { type Claim, type FilteredFinding, type Finding, isFiltered } from '../c
 import {
   FileView,
   type FileViews,
+  fileViews,
   gapBetween,
   nearest,
   type QuoteMatch,
   type Span,
   spanOf,
-  viewsOf,
 } from './file-view.js';
 import { findingId, withUniqueIds } from './identity.js';
 import { PathResolver } from './paths.js';
-import { readingsOf } from './quote.js';
+import { quoteVariants } from './quote.js';
 
 /** Excerpts are cut from these texts, so secrets in them must be masked already. */
-interface Place {
+interface AnchorInput {
   diffs: readonly FileDiff[];
   /** Files outside the change, by path: see `citedPaths`. */
   otherFiles: ReadonlyMap<string, string>;
@@ -30,8 +30,8 @@ interface Location {
 }
 
 function matchesIn(view: FileView, quote: string, within?: Span): QuoteMatch[] {
-  for (const reading of readingsOf(quote, view.side)) {
-    const matches = view.findQuote(reading, within);
+  for (const variant of quoteVariants(quote, view.side)) {
+    const matches = view.findQuote(variant, within);
     if (matches.length > 0) return matches;
   }
   return [];
@@ -116,8 +116,8 @@ function placeAt(finding: Finding, { view, span, anchored }: Location): Finding 
     replacement: replaceable ? finding.replacement : null,
     anchored,
     side: view.side,
-    excerpt: view.excerptOf(shown),
-    code: view.codeOf(span),
+    excerpt: view.excerpt(shown),
+    code: view.codeHashes(span),
   };
 }
 
@@ -130,7 +130,7 @@ function placeInFile(finding: Finding, views: FileViews, diff: FileDiff | null):
 
   const quote = finding.evidence;
   const hasText = diff === null || diff.content === 'text' || diff.content === 'link';
-  if (quote !== null && hasText && readingsOf(quote, 'new').length + readingsOf(quote, 'old').length > 0) {
+  if (quote !== null && hasText && quoteVariants(quote, 'new').length + quoteVariants(quote, 'old').length > 0) {
     const byQuote = locateQuote(quote, finding, views);
     if (byQuote) return placeAt(finding, byQuote);
     if (finding.severity === 'P0' && byLine?.anchored) return placeAt(finding, byLine);
@@ -146,7 +146,7 @@ function placeInFile(finding: Finding, views: FileViews, diff: FileDiff | null):
 export function anchorClaims(
   claims: readonly Claim[],
   reviewer: string,
-  { diffs, otherFiles, source = 'model' }: Place,
+  { diffs, otherFiles, source = 'model' }: AnchorInput,
 ): { findings: Finding[]; filtered: FilteredFinding[] } {
   const resolver = new PathResolver(diffs);
   const otherViews = new Map<string, FileViews>();
@@ -155,7 +155,7 @@ export function anchorClaims(
     if (finding.file === null) return finding;
     const file = resolver.resolve(finding.file, otherFiles);
     if (file === null) return { ...finding, reason: `${finding.file} does not exist` };
-    if (typeof file !== 'string') return placeInFile({ ...finding, file: file.path }, viewsOf(file), file);
+    if (typeof file !== 'string') return placeInFile({ ...finding, file: file.path }, fileViews(file), file);
     const views = otherViews.get(file) ?? {
       new: new FileView(otherFiles.get(file) ?? null),
       old: new FileView(null, 'old'),
@@ -169,24 +169,24 @@ export function anchorClaims(
   return { findings: named.filter((finding) => !isFiltered(finding)), filtered: named.filter(isFiltered) };
 }
 
-type Placed = ReturnType<typeof anchorClaims>;
+type Anchored = ReturnType<typeof anchorClaims>;
 
 /**
  * A line that one try added and the next took out is on neither side of the whole change, but a re-review is shown
  * it, and may object to its loss. Quoting the code of an earlier finding is not that: it was meant to go.
  */
-export function withLinesTakenOut(
-  placed: Placed,
+export function anchorOnRemovedLines(
+  placed: Anchored,
   reviewer: string,
   delta: readonly FileDiff[],
   previous: readonly Finding[],
-): Placed {
-  const meantToGo = new Set(previous.flatMap(({ code }) => code));
-  const result: Placed = { findings: [...placed.findings], filtered: [] };
+): Anchored {
+  const previouslyCited = new Set(previous.flatMap(({ code }) => code));
+  const result: Anchored = { findings: [...placed.findings], filtered: [] };
   for (const dropped of placed.filtered) {
     const { reason: _reason, ...claim } = dropped;
     const [found] = anchorClaims([claim], reviewer, { diffs: delta, otherFiles: new Map() }).findings;
-    const isLoss = found?.anchored && found.side === 'old' && !found.code.some((hash) => meantToGo.has(hash));
+    const isLoss = found?.anchored && found.side === 'old' && !found.code.some((hash) => previouslyCited.has(hash));
     if (isLoss) result.findings.push(found);
     else result.filtered.push(dropped);
   }

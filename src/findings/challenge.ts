@@ -1,19 +1,21 @@
 import type { Challenge, Finding } from '../core/finding.js';
-import { piecesOf, quoteAppearsIn, squash } from './quote.js';
+import { codeFragments, quoteAppearsIn, squash } from './quote.js';
 import type { ChallengeAnswer } from './reply-schema.js';
 
 // Less than this, such as a brace or an "if", is in any file and shows nothing.
 const MIN_NEW_CHARACTERS = 4;
 
-/** The pieces of `quote` that the finding did not already point at. */
+/** The fragments of `quote` that the finding did not already point at. */
 function beyondFinding(quote: string, finding: Finding): string[] {
-  const evidence = piecesOf(finding.evidence ?? '');
+  const evidence = codeFragments(finding.evidence ?? '');
   const cited = finding.excerpt.filter((line) => line.cited).map((line) => squash(line.text));
-  const quotedLines = cited.filter((line) => evidence.length === 0 || evidence.some((piece) => line.includes(piece)));
+  const quotedLines = cited.filter(
+    (line) => evidence.length === 0 || evidence.some((fragment) => line.includes(fragment)),
+  );
   const own = [quotedLines.join(''), evidence.join('')].filter(Boolean);
-  return piecesOf(quote)
-    .filter((piece) => !own.some((text) => text.includes(piece)))
-    .map((piece) => own.reduce((rest, text) => rest.replace(text, '\n'), piece));
+  return codeFragments(quote)
+    .filter((fragment) => !own.some((text) => text.includes(fragment)))
+    .map((fragment) => own.reduce((rest, text) => rest.replace(text, '\n'), fragment));
 }
 
 function flawIn({ reason, quote }: ChallengeAnswer, finding: Finding, texts: readonly string[]): string | null {
@@ -22,8 +24,8 @@ function flawIn({ reason, quote }: ChallengeAnswer, finding: Finding, texts: rea
   const shownBy = texts.filter((text) => quoteAppearsIn(quote, text)).map(squash);
   if (shownBy.length === 0) return 'its quote is not in the code';
   const real = beyondFinding(quote, finding)
-    .flatMap((piece) => piece.split('\n'))
-    .filter((piece) => shownBy.some((text) => text.includes(piece)));
+    .flatMap((fragment) => fragment.split('\n'))
+    .filter((fragment) => shownBy.some((text) => text.includes(fragment)));
   const characters = real.join('').replace(/[^\p{L}\p{N}]/gu, '').length;
   return characters < MIN_NEW_CHARACTERS ? "it quoted nothing beyond the finding's own code" : null;
 }

@@ -1,9 +1,9 @@
 import type { FileDiff, Hunk } from '../core/change.js';
 import { groupBy } from '../core/collections.js';
 import type { ExcerptLine } from '../core/finding.js';
-import { clip, splitLines } from '../core/text.js';
+import { clip, lineAtOffset, splitLines } from '../core/text.js';
 import { lineHash } from './identity.js';
-import { occurrences, type Reading, type Side, squash } from './quote.js';
+import { occurrences, type QuoteVariant, type Side, squash } from './quote.js';
 
 /** Line numbers, both ends included. */
 export interface Span {
@@ -84,46 +84,38 @@ export class FileView {
     return this.numbersIn(span).some((number) => this.inHunk.has(number));
   }
 
-  /** Where a reading occurs, in the whole file or in part of it. */
-  findQuote(reading: Reading, within: Span = { start: 1, end: this.lines.length }): QuoteMatch[] {
+  /** Where a variant occurs, in the whole file or in part of it. */
+  findQuote(variant: QuoteVariant, within: Span = { start: 1, end: this.lines.length }): QuoteMatch[] {
     this.textIndex ??= this.buildTextIndex();
     const { text, starts } = this.textIndex;
     const from = starts[Math.max(within.start, 1) - 1] ?? text.length;
-    const lineAt = (offset: number): number => {
-      let [low, high] = [0, this.lines.length];
-      while (low < high) {
-        const middle = (low + high) >> 1;
-        if ((starts[middle] ?? 0) <= from + offset) low = middle + 1;
-        else high = middle;
-      }
-      return low;
-    };
-    return Array.from(occurrences(reading, text.slice(from, starts[within.end])), (offsets) => {
-      const spans = offsets.map((at, i) => ({ start: lineAt(at), end: lineAt(at + (reading[i]?.length ?? 1) - 1) }));
+    const lineAt = (offset: number): number => lineAtOffset(starts, from + offset);
+    return Array.from(occurrences(variant, text.slice(from, starts[within.end])), (offsets) => {
+      const spans = offsets.map((at, i) => ({ start: lineAt(at), end: lineAt(at + (variant[i]?.length ?? 1) - 1) }));
       const changed = spans.some((span) => this.isChanged(span));
       return { start: spans[0]?.start ?? 1, end: spans.at(-1)?.end ?? 1, changed };
     });
   }
 
   /** The hashes that tie a finding to these lines. Blank lines do not count. */
-  codeOf(span: Span): string[] {
+  codeHashes(span: Span): string[] {
     return this.codeLines(span)
       .slice(0, MAX_CODE_LINES)
-      .map((number) => this.hashOf(number));
+      .map((number) => this.hashLine(number));
   }
 
-  /** Where lines with these hashes follow each other. */
+  /** Where lines with these hashes relocate each other. */
   findCode(code: readonly string[]): Span[] {
     this.codeIndex ??= this.buildCodeIndex();
     const { numbers, positions } = this.codeIndex;
     return (positions.get(code[0] ?? '') ?? []).flatMap((at) => {
       const [start, end] = [numbers[at], numbers[at + code.length - 1]];
-      const found = start && end && code.every((hash, i) => hash === this.hashOf(numbers[at + i] ?? 0));
+      const found = start && end && code.every((hash, i) => hash === this.hashLine(numbers[at + i] ?? 0));
       return found ? [{ start, end }] : [];
     });
   }
 
-  excerptOf(span: Span): ExcerptLine[] {
+  excerpt(span: Span): ExcerptLine[] {
     if (span.start > this.lines.length) return [];
     const start = Math.max(1, span.start - CONTEXT_LINES);
     const end = Math.min(span.end + CONTEXT_LINES, start + MAX_EXCERPT_LINES - 1);
@@ -142,14 +134,14 @@ export class FileView {
     return this.numbersIn(span).filter((number) => this.lines[number - 1]?.trim());
   }
 
-  private hashOf(number: number): string {
+  private hashLine(number: number): string {
     this.hashes[number] ??= lineHash(this.lines[number - 1] ?? '');
     return this.hashes[number];
   }
 
   private buildCodeIndex(): CodeIndex {
     const numbers = this.codeLines({ start: 1, end: this.lines.length });
-    return { numbers, positions: groupBy([...numbers.keys()], (at) => this.hashOf(numbers[at] ?? 0)) };
+    return { numbers, positions: groupBy([...numbers.keys()], (at) => this.hashLine(numbers[at] ?? 0)) };
   }
 
   private buildTextIndex(): TextIndex {
@@ -164,7 +156,7 @@ export type FileViews = Record<Side, FileView>;
 
 const viewsByDiff = new WeakMap<FileDiff, FileViews>();
 
-export function viewsOf(diff: FileDiff): FileViews {
+export function fileViews(diff: FileDiff): FileViews {
   const views = viewsByDiff.get(diff) ?? {
     new: new FileView(diff.newText, 'new', diff.hunks),
     old: new FileView(diff.oldText, 'old', diff.hunks),

@@ -31,7 +31,7 @@ function endOfObject(text: string, start: number): number | null {
 }
 
 /** Letters alone: a copy is then known despite the diff's line numbers and markers, escapes and new indentation. */
-function lettersOf(text: string): string {
+function lettersOnly(text: string): string {
   return text.replace(/\\[nrt]|\P{L}/gu, '');
 }
 
@@ -62,9 +62,9 @@ export function scanObjects(output: string, prompt: string, keys: RegExp): Scan 
   scan.prose += text.slice(proseStart);
   scan.cutOff = unclosed > 0 || sources.size > MAX_OBJECTS;
 
-  const promptLetters = sources.size > 0 ? lettersOf(prompt) : '';
+  const promptLetters = sources.size > 0 ? lettersOnly(prompt) : '';
   for (const source of [...sources].slice(0, MAX_OBJECTS)) {
-    if (promptLetters.includes(lettersOf(source))) scan.copied = true;
+    if (promptLetters.includes(lettersOnly(source))) scan.copied = true;
     else scan.objects.push(source);
   }
   return scan;

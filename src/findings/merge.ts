@@ -69,7 +69,7 @@ export function groupFindings(findings: readonly Finding[]): Finding[][] {
   return [...comparable.values()].flatMap((some) => cluster(profilesOf(some)).map(bestFirst));
 }
 
-function combine(lead: Finding, members: readonly Finding[]): Finding {
+function combine(best: Finding, members: readonly Finding[]): Finding {
   const worstFirst = members.toSorted((a, b) => compareText(a.severity, b.severity));
   const given = members.flatMap((member) => Object.entries(member.severities));
   // Of two entries for one reviewer the later is kept, so the worst goes last.
@@ -80,12 +80,12 @@ function combine(lead: Finding, members: readonly Finding[]): Finding {
   const first = <T>(read: (member: Finding) => T | null): T | null =>
     members.map(read).find((value) => value !== null) ?? null;
   const sameLines = (member: Finding): boolean =>
-    member.side === lead.side && member.line === lead.line && member.endLine === lead.endLine;
+    member.side === best.side && member.line === best.line && member.endLine === best.endLine;
   const unstated = members.some((member) => member.confidence === null);
 
   return {
-    ...lead,
-    severity: worstFirst[0]?.severity ?? lead.severity,
+    ...best,
+    severity: worstFirst[0]?.severity ?? best.severity,
     detail: first((member) => member.detail || null) ?? '',
     suggestion: first((member) => member.suggestion),
     replacement: first((member) => (sameLines(member) ? member.replacement : null)),
@@ -94,7 +94,7 @@ function combine(lead: Finding, members: readonly Finding[]): Finding {
     reviewers,
     severities,
     // A challenge is put to a lone finding, and says nothing of one that others have raised too.
-    challenge: reviewers.length === lead.reviewers.length ? lead.challenge : null,
+    challenge: reviewers.length === best.reviewers.length ? best.challenge : null,
   };
 }
 

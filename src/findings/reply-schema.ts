@@ -27,40 +27,40 @@ function loose<T>(read: (value: unknown) => T) {
   return z.pipe(z.optional(z.unknown()), z.transform(read));
 }
 
-function textOf(value: unknown): string {
+function asText(value: unknown): string {
   const parts = Array.isArray(value) ? value : [value];
   return parts.filter((part) => typeof part === 'string' || typeof part === 'number').join('\n');
 }
 
 function textOrNull(value: unknown): string | null {
-  const text = textOf(value).trim();
+  const text = asText(value).trim();
   return /^(?:|n\/a|none|null|-)$/i.test(text) ? null : text;
 }
 
-function listOf(value: unknown): unknown[] {
+function asList(value: unknown): unknown[] {
   return Array.isArray(value) ? value : [value];
 }
 
 /** The numbers in 42, "42", "42-45", "L42-L45" or [42, 45]. */
 function lineNumbers(value: unknown): number[] {
   if (typeof value === 'number' && value < 1) return [];
-  return (textOf(value).match(/\d+/g) ?? []).map(Number).filter((line) => line > 0 && Number.isSafeInteger(line));
+  return (asText(value).match(/\d+/g) ?? []).map(Number).filter((line) => line > 0 && Number.isSafeInteger(line));
 }
 
 /** A value on an unclear scale (8 of 10? of 100?) counts as none given, which cannot unblock a finding. */
-function confidenceOf(value: unknown): number | null {
-  const text = textOf(value).trim().toLowerCase();
+function readConfidence(value: unknown): number | null {
+  const text = asText(value).trim().toLowerCase();
   const number = CONFIDENCE_WORDS.get(text) ?? Number(text.replace(/%$/, '') || Number.NaN);
   if (number >= 0 && number <= 100 && (number > 10 || text.endsWith('%'))) return number / 100;
   return number >= 0 && number <= 1 ? number : null;
 }
 
-const prose = loose((value) => textOf(value).trim());
+const prose = loose((value) => asText(value).trim());
 const optionalText = loose(textOrNull);
-const textList = loose((value) => listOf(value).flatMap((item) => textOrNull(item) ?? []));
+const textList = loose((value) => asList(value).flatMap((item) => textOrNull(item) ?? []));
 
 const severity = z.pipe(
-  loose((value) => SEVERITY_WORDS.get(/[a-z\d]+/.exec(textOf(value).toLowerCase())?.[0] ?? '')),
+  loose((value) => SEVERITY_WORDS.get(/[a-z\d]+/.exec(asText(value).toLowerCase())?.[0] ?? '')),
   z.enum(SEVERITIES),
 );
 
@@ -77,11 +77,11 @@ const claimFields = z.object({
   evidence: optionalText,
   suggestion: optionalText,
   replacement: loose((value) => (typeof value === 'string' && value !== '' ? value : null)),
-  confidence: loose(confidenceOf),
-  cwe: loose((value) => /\d+/.exec(textOf(value))?.[0]),
+  confidence: loose(readConfidence),
+  cwe: loose((value) => /\d+/.exec(asText(value))?.[0]),
 });
 
-function claimOf({ path, description, ...fields }: z.output<typeof claimFields>): Claim {
+function toClaim({ path, description, ...fields }: z.output<typeof claimFields>): Claim {
   const cited = fields.file ?? path;
   const suffix = cited ? /(?::|#L)(\d{1,9}(?:-L?\d{1,9})?)(?::\d{1,9})?$/.exec(cited) : null;
   const [line = null, rangeEnd] = fields.line.length > 0 ? fields.line : lineNumbers(suffix?.[1]);
@@ -101,19 +101,19 @@ const alternative = z.object({ approach: z.string(), tradeoffs: prose });
 export const replyFields = z.object({
   verdict: loose((value) => {
     if (value === undefined || value === null || value === '') return null;
-    const word = textOf(value).toLowerCase();
+    const word = asText(value).toLowerCase();
     return VERDICT_WORDS.get(word.replace(/[^a-z]/g, '')) ?? ('UNKNOWN' as const);
   }),
   summary: prose,
-  findings: z.array(z.pipe(claimFields, z.transform(claimOf))),
+  findings: z.array(z.pipe(claimFields, z.transform(toClaim))),
   resolved: loose((value) =>
-    listOf(value).flatMap((item) => /\b[\da-f]{6}\b/.exec(textOf(item).toLowerCase())?.[0] ?? []),
+    asList(value).flatMap((item) => /\b[\da-f]{6}\b/.exec(asText(item).toLowerCase())?.[0] ?? []),
   ),
   checked: textList,
   notChecked: textList,
   strengths: textList,
   alternatives: loose((value) =>
-    listOf(value).flatMap(
+    asList(value).flatMap(
       (item) => alternative.safeParse(typeof item === 'string' ? { approach: item } : item).data ?? [],
     ),
   ),
@@ -121,7 +121,7 @@ export const replyFields = z.object({
 
 export const challengeFields = z.object({
   outcome: z.pipe(
-    loose((value) => textOf(value).trim().toLowerCase()),
+    loose((value) => asText(value).trim().toLowerCase()),
     z.enum(CHALLENGE_OUTCOMES),
   ),
   reason: prose,

@@ -1,7 +1,7 @@
 import type { FileDiff } from '../core/change.js';
 import { groupBy } from '../core/collections.js';
 import { type Finding, isAtLeast } from '../core/finding.js';
-import { type FileView, gapBetween, nearest, type Span, spanOf, viewsOf } from './file-view.js';
+import { type FileView, fileViews, gapBetween, nearest, type Span, spanOf } from './file-view.js';
 import { withUniqueIds } from './identity.js';
 import { NEVER, wordingAffinity } from './likeness.js';
 
@@ -18,7 +18,7 @@ interface Rereview {
   isDismissed?(finding: Finding): boolean;
 }
 
-interface Tracked {
+interface EarlierFinding {
   finding: Finding;
   /** Its code is as it was, and `finding` is at that code's present place. */
   intact: boolean;
@@ -41,12 +41,12 @@ function shifted(line: number, { hunks }: FileDiff): number {
   return line + shift;
 }
 
-/** How many lines the finding's code moved in `step`; null if the code itself changed. */
-function movement(finding: Finding, step: FileDiff): number | null {
-  const views = viewsOf(step);
+/** How many lines the finding's code moved in `edit`; null if the code itself changed. */
+function movement(finding: Finding, edit: FileDiff): number | null {
+  const views = fileViews(edit);
   const before = quotedSpan(finding, views.old);
   if (!before) return null;
-  const start = shifted(before.start, step);
+  const start = shifted(before.start, edit);
   // A copy that was in the file all along does not keep a finding alive once its own lines are rewritten.
   const rewritten = views.old.isChanged(before);
   const copies = views.new.findCode(finding.code).filter((copy) => !rewritten || views.new.isChanged(copy));
@@ -56,38 +56,38 @@ function movement(finding: Finding, step: FileDiff): number | null {
 
 /**
  * A finding of the last review, at its place in the change as it is now; null if its code has changed.
- * `step` is what happened to its file since, and `diff` the file's whole change.
+ * `edit` is what happened to its file since, and `diff` the file's whole change.
  */
-export function follow(finding: Finding, step: FileDiff | undefined, diff: FileDiff | undefined): Finding | null {
-  if (!step) return finding;
+export function relocate(finding: Finding, edit: FileDiff | undefined, diff: FileDiff | undefined): Finding | null {
+  if (!edit) return finding;
   const span = spanOf(finding);
-  const renamed = { ...finding, file: step.path };
+  const renamed = { ...finding, file: edit.path };
   if (finding.side === 'old') {
-    // Lines that only an earlier try had are not in the whole change, so they are missing until a step brings them back.
-    if (diff && finding.code.length > 0 && viewsOf(diff).old.findCode(finding.code).length === 0)
-      return viewsOf(step).new.findCode(finding.code).length > 0 ? null : renamed;
-    const stillRemoved = diff && (span ? viewsOf(diff).old.isChanged(span) : diff.status === 'deleted');
+    // Lines that only an earlier try had are not in the whole change, so they are missing until a edit brings them back.
+    if (diff && finding.code.length > 0 && fileViews(diff).old.findCode(finding.code).length === 0)
+      return fileViews(edit).new.findCode(finding.code).length > 0 ? null : renamed;
+    const stillRemoved = diff && (span ? fileViews(diff).old.isChanged(span) : diff.status === 'deleted');
     return stillRemoved ? renamed : null;
   }
-  if (step.status === 'deleted') return null;
-  if (!span || finding.code.length === 0 || step.hunks.length === 0) return renamed;
+  if (edit.status === 'deleted') return null;
+  if (!span || finding.code.length === 0 || edit.hunks.length === 0) return renamed;
 
-  const moved = movement(finding, step);
+  const moved = movement(finding, edit);
   if (moved === null) return null;
   const now = { start: Math.max(1, span.start + moved), end: Math.max(1, span.end + moved) };
   return {
     ...renamed,
     line: now.start,
     endLine: now.end,
-    excerpt: viewsOf(step).new.excerptOf(now),
-    anchored: finding.anchored && diff !== undefined && viewsOf(diff).new.isInHunk(now),
+    excerpt: fileViews(edit).new.excerpt(now),
+    anchored: finding.anchored && diff !== undefined && fileViews(diff).new.isInHunk(now),
   };
 }
 
-/** Whether `step` wrote the lines that a finding cites, or removed them. */
-function isOnLinesOf(finding: Finding, step: FileDiff | undefined): boolean {
-  if (!step) return false;
-  const view = viewsOf(step)[finding.side];
+/** Whether `edit` wrote the lines that a finding cites, or removed them. */
+function citesLinesChangedBy(finding: Finding, edit: FileDiff | undefined): boolean {
+  if (!edit) return false;
+  const view = fileViews(edit)[finding.side];
   const span = spanOf(finding);
   if (!span) return true;
   if (finding.side === 'old') {
@@ -98,7 +98,7 @@ function isOnLinesOf(finding: Finding, step: FileDiff | undefined): boolean {
 }
 
 /** Intact code is where it was followed to; rewritten code may be anywhere in the file. */
-function repeatStrength({ finding, intact }: Tracked, raised: Finding, onNewLines: boolean): number {
+function repeatStrength({ finding, intact }: EarlierFinding, raised: Finding, onNewLines: boolean): number {
   const [here, there] = [spanOf(finding), spanOf(raised)];
   if (!here || !there) return wordingAffinity(finding, raised, 'nearby');
   const gap = gapBetween(here, there);
@@ -108,7 +108,11 @@ function repeatStrength({ finding, intact }: Tracked, raised: Finding, onNewLine
 }
 
 /** Pairs each earlier finding with the raised one that repeats it: intact code first, then the strongest pairs. */
-function pairUp(tracked: readonly Tracked[], raised: readonly Finding[], fresh: Set<Finding>): Map<Tracked, Finding> {
+function pairUp(
+  tracked: readonly EarlierFinding[],
+  raised: readonly Finding[],
+  fresh: Set<Finding>,
+): Map<EarlierFinding, Finding> {
   const raisedByFile = groupBy(raised, (finding) => finding.file);
   const links = tracked.flatMap((earlier) => {
     const distance = ({ line }: Finding): number => Math.abs((line ?? 0) - (earlier.finding.line ?? 0));
@@ -119,7 +123,7 @@ function pairUp(tracked: readonly Tracked[], raised: readonly Finding[], fresh: 
       .filter((link) => link.strength >= 0);
   });
   links.sort((a, b) => Number(b.earlier.intact) - Number(a.earlier.intact) || b.strength - a.strength);
-  const pairs = new Map<Tracked, Finding>();
+  const pairs = new Map<EarlierFinding, Finding>();
   const taken = new Set<Finding>();
   for (const { earlier, again } of links) {
     if (pairs.has(earlier) || taken.has(again)) continue;
@@ -129,7 +133,7 @@ function pairUp(tracked: readonly Tracked[], raised: readonly Finding[], fresh: 
   return pairs;
 }
 
-function raisedAgain({ finding, intact }: Tracked, again: Finding, onNewLines: boolean): Finding {
+function raisedAgain({ finding, intact }: EarlierFinding, again: Finding, onNewLines: boolean): Finding {
   const anchored = again.anchored && (finding.anchored || onNewLines);
   if (!intact) {
     const challenge = finding.challenge?.outcome === 'refuted' ? null : finding.challenge;
@@ -143,14 +147,14 @@ function raisedAgain({ finding, intact }: Tracked, again: Finding, onNewLines: b
 /** The findings after a re-review: the earlier ones, fixed or not, under their own ids, and then the new ones. */
 export function carryFindings({ previous, raised, resolved, diffs, delta, isDismissed }: Rereview): Finding[] {
   const diffByPath = new Map(diffs.map((diff) => [diff.path, diff]));
-  const stepFrom = new Map(delta.map((step) => [step.oldPath, step]));
-  const stepTo = new Map(delta.map((step) => [step.path, step]));
-  const fresh = new Set(raised.filter((finding) => isOnLinesOf(finding, stepTo.get(finding.file ?? ''))));
+  const editFrom = new Map(delta.map((edit) => [edit.oldPath, edit]));
+  const editTo = new Map(delta.map((edit) => [edit.path, edit]));
+  const fresh = new Set(raised.filter((finding) => citesLinesChangedBy(finding, editTo.get(finding.file ?? ''))));
 
-  const tracked = previous.map((finding): Tracked => {
-    const step = stepFrom.get(finding.file ?? '');
-    const followed = finding.state === 'fixed' ? null : follow(finding, step, step && diffByPath.get(step.path));
-    return { finding: followed ?? { ...finding, file: step?.path ?? finding.file }, intact: followed !== null };
+  const tracked = previous.map((finding): EarlierFinding => {
+    const edit = editFrom.get(finding.file ?? '');
+    const followed = finding.state === 'fixed' ? null : relocate(finding, edit, edit && diffByPath.get(edit.path));
+    return { finding: followed ?? { ...finding, file: edit?.path ?? finding.file }, intact: followed !== null };
   });
   const pairs = pairUp(tracked, raised, fresh);
   const resolvedIds = new Set(resolved);

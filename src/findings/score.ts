@@ -16,7 +16,7 @@ function statesFailingCase(detail: string): boolean {
   return [TRIGGER, CONSEQUENCE, EXAMPLE].filter((sign) => sign.test(detail)).length >= 2;
 }
 
-function partsOf(finding: Finding, ruleNames: readonly string[]): Finding['scoreParts'] {
+function listScoreParts(finding: Finding, ruleNames: readonly string[]): Finding['scoreParts'] {
   if (finding.source === 'check') return [{ reason: 'found by a local check', points: 100 }];
   const { anchored, evidence, reviewers, title, detail } = finding;
   const text = `${title}\n${detail}`.toLowerCase();
@@ -35,7 +35,7 @@ function partsOf(finding: Finding, ruleNames: readonly string[]): Finding['score
 
 /** How much evidence stands behind a finding, from 0 to 100. It is not a probability. */
 export function scoreFinding(finding: Finding, context: { ruleNames: readonly string[] }): Finding {
-  const scoreParts = partsOf(finding, context.ruleNames);
+  const scoreParts = listScoreParts(finding, context.ruleNames);
   return { ...finding, scoreParts, score: sum(scoreParts.map((part) => part.points)) };
 }
 

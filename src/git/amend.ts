@@ -7,10 +7,10 @@ import { writeTree } from './index-copy.js';
 import type { Repo } from './repo.js';
 import { git } from './run.js';
 import { planEntries, readEntries, writeEntries } from './writing/entries.js';
-import { isTemporaryIndex, placeOfIndex } from './writing/index-file.js';
-import { type Fix, planFix, stepsOfFix, type WritePlan } from './writing/plan.js';
+import { gitOnIndex, isTemporaryIndex } from './writing/index-file.js';
 import { currentRef, readRef } from './writing/refs.js';
 import { type ApplyResult, transactFix } from './writing/transaction.js';
+import { type Fix, planFix, stepsOfFix, type WritePlan } from './writing/write-plan.js';
 
 const OPERATIONS = {
   MERGE_HEAD: 'a merge',
@@ -33,7 +33,7 @@ export async function whyNotAmendable(repo: Repo, commit: string): Promise<strin
 
 /** A commit like `commit` with `steps` made in it: the same parents, author, date and message. */
 async function rewrite(repo: Repo, commit: string, steps: readonly Step[], folder: string) {
-  const index = placeOfIndex(repo, join(mkdtempSync(join(folder, 'commit-')), 'index'));
+  const index = gitOnIndex(repo, join(mkdtempSync(join(folder, 'commit-')), 'index'));
   await git(index, ['-c', 'core.splitIndex=false', 'read-tree', commit]);
   const planned = await planEntries(repo, await readEntries(index), steps);
   if (planned.clashes.length > 0 || planned.steps.length === 0) return { id: commit, clashes: planned.clashes };

@@ -5,10 +5,10 @@ import { unpackObjects } from './objects.js';
 import type { Repo } from './repo.js';
 import { reversed } from './writing/entries.js';
 import { Journal } from './writing/journal.js';
-import { type Fix, planFix, planSteps, stepsOfFix, type WritePlan } from './writing/plan.js';
 import { recover } from './writing/recover.js';
 import { currentRef } from './writing/refs.js';
 import { type ApplyResult, transact, transactFix } from './writing/transaction.js';
+import { type Fix, planFix, planSteps, stepsOfFix, type WritePlan } from './writing/write-plan.js';
 
 export type { ApplyResult, Fix };
 export type UndoResult = { undone: true; paths: string[] } | { undone: false; clashes: string[] };

@@ -1,4 +1,4 @@
-import { decodeName, foldersOf, parentOf } from './names.js';
+import { ancestorFolders, decodeName, parentFolder } from './names.js';
 import { type PathTest, patternTest } from './pathspec.js';
 
 const GENERATED = 'linguist-generated';
@@ -11,7 +11,7 @@ interface Line {
 
 /** The `.gitattributes` files that could apply to `paths`, outermost first. */
 export function attributeFilesFor(paths: readonly string[]): string[] {
-  return [...foldersOf(paths)].sort().map((folder) => (folder ? `${folder}/.gitattributes` : '.gitattributes'));
+  return [...ancestorFolders(paths)].sort().map((folder) => (folder ? `${folder}/.gitattributes` : '.gitattributes'));
 }
 
 function unquote(quoted: string): string {
@@ -32,7 +32,7 @@ function parseLines(text: string): Line[] {
 }
 
 /** What a line says about being generated; undefined if nothing. */
-function settingOf(attributes: readonly string[], macros: ReadonlyMap<string, boolean | undefined>) {
+function generatedSetting(attributes: readonly string[], macros: ReadonlyMap<string, boolean | undefined>) {
   let setting: boolean | undefined;
   for (const attribute of attributes) {
     const [name = '', value = 'true'] = attribute.split('=');
@@ -47,21 +47,21 @@ function settingOf(attributes: readonly string[], macros: ReadonlyMap<string, bo
 export function generatedMatcher(files: ReadonlyMap<string, string>): PathTest {
   const macros = new Map<string, boolean | undefined>();
   for (const { pattern, attributes } of parseLines(files.get('.gitattributes') ?? '')) {
-    if (pattern.startsWith('[attr]')) macros.set(pattern.slice('[attr]'.length), settingOf(attributes, macros));
+    if (pattern.startsWith('[attr]')) macros.set(pattern.slice('[attr]'.length), generatedSetting(attributes, macros));
   }
   const rulesByFolder = new Map<string, { matches: PathTest; generated: boolean }[]>();
   for (const [file, text] of files) {
     if (!/(^|\/)\.gitattributes$/.test(file)) continue;
     const rules = parseLines(text).flatMap(({ pattern, attributes }) => {
-      const generated = settingOf(attributes, macros);
+      const generated = generatedSetting(attributes, macros);
       // Attributes of a folder do not reach the files in it.
       const forFiles = !pattern.startsWith('[attr]') && !pattern.endsWith('/');
       return generated !== undefined && forFiles ? [{ matches: patternTest(pattern), generated }] : [];
     });
-    rulesByFolder.set(parentOf(file), rules);
+    rulesByFolder.set(parentFolder(file), rules);
   }
   return (path) => {
-    for (let folder = parentOf(path); ; folder = parentOf(folder)) {
+    for (let folder = parentFolder(path); ; folder = parentFolder(folder)) {
       const inside = folder ? path.slice(folder.length + 1) : path;
       const rule = rulesByFolder.get(folder)?.findLast(({ matches }) => matches(inside));
       if (rule || folder === '') return rule?.generated ?? false;

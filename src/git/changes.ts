@@ -82,7 +82,7 @@ export async function listChanges(
 }
 
 /** The blobs on both sides of `changes`. A submodule's id is a commit of another repository. */
-export function blobsOf(changes: readonly ChangedFile[]): string[] {
+export function changedBlobs(changes: readonly ChangedFile[]): string[] {
   const ids = changes.flatMap((change) => [
     change.oldMode === SUBMODULE_MODE ? null : change.oldBlob,
     change.newMode === SUBMODULE_MODE ? null : change.newBlob,
@@ -92,7 +92,7 @@ export function blobsOf(changes: readonly ChangedFile[]): string[] {
 
 /** A unified diff between two trees, for people to read. */
 export async function patchText(repo: Repo, from: string, to: string): Promise<string> {
-  await fetchMissingBlobs(repo, [from, to], blobsOf(await listChanges(repo, from, to)));
+  await fetchMissingBlobs(repo, [from, to], changedBlobs(await listChanges(repo, from, to)));
   const args = ['-c', 'core.quotePath=false', 'diff-tree', '-r', '-p', '-M', from, to, '--'];
   const patch = await withObjectsOnly(repo, (place) => git(place, args));
   return patch && `${patch}\n`;

@@ -1,9 +1,10 @@
 import type { ChangedFile, FileDiff, Hunk } from '../core/change.js';
+import { splitBySize } from '../core/collections.js';
 import { IncompleteError } from '../core/errors.js';
 import { digest } from '../core/hash.js';
-import { largestOf, MEGABYTE, megabytes } from '../core/sizes.js';
+import { describeLargest, MEGABYTE, megabytes } from '../core/sizes.js';
 import { decodeText } from '../core/text.js';
-import { blobsOf, LINK_MODE, SUBMODULE_MODE } from './changes.js';
+import { changedBlobs, LINK_MODE, SUBMODULE_MODE } from './changes.js';
 import { diffTexts, wholeFileHunks } from './hunks.js';
 import { describeObjects, fetchMissingBlobs, readObjects } from './objects.js';
 import type { Repo } from './repo.js';
@@ -26,7 +27,7 @@ export class TooMuchTextError extends IncompleteError {
       return blob && blob.text !== null ? [{ path: change.path, size: blob.size }] : [];
     });
     super(
-      `${problem}; the largest: ${largestOf(sizes)}`,
+      `${problem}; the largest: ${describeLargest(sizes)}`,
       'Split the change, add files that need no review to `ignore` in the config, or raise limits.maxPackets.',
     );
   }
@@ -50,26 +51,13 @@ function lost(id: string | undefined): GitError {
   return new GitError(`the object ${id} is missing from this repository`, 'Run `git fsck`.');
 }
 
-function batchesOf(blobs: Iterable<Blob>): Blob[][] {
-  const batches: Blob[][] = [];
-  let room = -1;
-  for (const blob of blobs) {
-    if (blob.size > room) {
-      batches.push([]);
-      room = BATCH_BYTES;
-    }
-    batches.at(-1)?.push(blob);
-    room -= blob.size;
-  }
-  return batches;
-}
-
 async function loadTexts(repo: Repo, files: readonly Sides[], limits: DiffLimits): Promise<void> {
   const { maxFileBytes = 8 * MEGABYTE, maxTotalBytes = 64 * MEGABYTE } = limits;
   const fits = (blob: Blob | undefined): blob is Blob => blob !== undefined && blob.size <= maxFileBytes;
   const wanted = files.filter(({ before, after }) => fits(after ?? before));
+  const blobs = new Set(wanted.flatMap(({ before, after }) => [before, after].filter(fits)));
   let textBytes = 0;
-  for (const batch of batchesOf(new Set(wanted.flatMap(({ before, after }) => [before, after].filter(fits))))) {
+  for (const batch of splitBySize(blobs, (blob) => blob.size, BATCH_BYTES)) {
     const objects = await readObjects(
       repo,
       batch.map((blob) => blob.id),
@@ -87,7 +75,7 @@ async function loadTexts(repo: Repo, files: readonly Sides[], limits: DiffLimits
 }
 
 /** A file is what it has become, so source that replaces a binary or a submodule is still read. */
-function contentOf({ change, before, after }: Sides): FileDiff['content'] {
+function classifyContent({ change, before, after }: Sides): FileDiff['content'] {
   const mode = change.newMode ?? change.oldMode;
   const text = (after ?? before)?.text;
   if (mode === SUBMODULE_MODE) return 'submodule';
@@ -111,7 +99,7 @@ export async function readDiffs(
   changes: readonly ChangedFile[],
   limits: DiffLimits = {},
 ): Promise<FileDiff[]> {
-  const ids = blobsOf(changes);
+  const ids = changedBlobs(changes);
   await fetchMissingBlobs(repo, [base, head], ids);
   const blobs = new Map<string | null, Blob>();
   for (const [at, info] of (await describeObjects(repo, ids)).entries()) {
@@ -128,7 +116,7 @@ export async function readDiffs(
   await loadTexts(repo, toRead, limits);
 
   const described = files.map((file) => {
-    const content = contentOf(file);
+    const content = classifyContent(file);
     const textOf = (blob?: Blob): string | null =>
       content === 'text' || content === 'link' ? (blob?.text ?? null) : null;
     const size = file.after?.size ?? 0;

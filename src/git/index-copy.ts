@@ -2,7 +2,7 @@ import { copyFileSync, lstatSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { sum } from '../core/collections.js';
 import { IncompleteError, UsageError } from '../core/errors.js';
-import { largestOf, MEGABYTE, megabytes } from '../core/sizes.js';
+import { describeLargest, MEGABYTE, megabytes } from '../core/sizes.js';
 import { plural } from '../core/text.js';
 import { withEmptyFolder } from './folders.js';
 import { encodeName, joinFields, splitFields } from './names.js';
@@ -12,7 +12,7 @@ import { GitError, type GitPlace, git, runGit } from './run.js';
 const MAX_UNTRACKED_BYTES = 256 * MEGABYTE;
 
 // A split index would write beside the real one, and a line-ending warning is for `git add` to give.
-export const PRIVATE = ['-c', 'core.splitIndex=false', '-c', 'core.safecrlf=false'];
+export const PRIVATE_INDEX = ['-c', 'core.splitIndex=false', '-c', 'core.safecrlf=false'];
 
 /** Keeps the index's age, by which git tells whether a file could have changed in the second it was recorded. */
 export function copyIndex(from: string, to: string): void {
@@ -37,7 +37,7 @@ async function listFiles(place: GitPlace, options: readonly string[]): Promise<s
 
 export async function writeTree(copy: GitPlace): Promise<string> {
   // A partial clone lacks blobs by design.
-  const { exitCode, stdout, stderr } = await runGit(copy, [...PRIVATE, 'write-tree', '--missing-ok'], {
+  const { exitCode, stdout, stderr } = await runGit(copy, [...PRIVATE_INDEX, 'write-tree', '--missing-ok'], {
     okCodes: 'any',
   });
   if (exitCode === 0) return stdout.toString().trim();
@@ -51,7 +51,7 @@ export async function writeTree(copy: GitPlace): Promise<string> {
 }
 
 export async function addTracked(copy: GitPlace): Promise<void> {
-  await git(copy, [...PRIVATE, 'add', '--update', '--sparse']);
+  await git(copy, [...PRIVATE_INDEX, 'add', '--update', '--sparse']);
 }
 
 /** Files that are neither tracked nor ignored. A nested repository is one name that ends in a slash. */
@@ -68,18 +68,18 @@ export async function addUntracked(copy: GitPlace, names: readonly string[]): Pr
     }));
   if (sum(files.map((file) => file.size)) > MAX_UNTRACKED_BYTES) {
     throw new IncompleteError(
-      `untracked files hold more than ${megabytes(MAX_UNTRACKED_BYTES)}; the largest: ${largestOf(files)}`,
+      `untracked files hold more than ${megabytes(MAX_UNTRACKED_BYTES)}; the largest: ${describeLargest(files)}`,
       'Add them to .gitignore, name the paths to review, or stage the change and use --staged.',
     );
   }
   if (files.length > 0) {
     const input = joinFields(files.map((file) => file.path));
-    await git(copy, [...PRIVATE, 'update-index', '--add', '--remove', '--replace', '-z', '--stdin'], { input });
+    await git(copy, [...PRIVATE_INDEX, 'update-index', '--add', '--remove', '--replace', '-z', '--stdin'], { input });
   }
   const nested = names.filter((name) => name.endsWith('/')).map((name) => `:(literal)${name}`);
   if (nested.length > 0) {
     // One that has no commit yet is nothing that git could record.
     const add = ['add', '--ignore-errors', '--sparse', '--pathspec-from-file=-', '--pathspec-file-nul'];
-    await git(copy, [...PRIVATE, ...add], { input: joinFields(nested), okCodes: [1] });
+    await git(copy, [...PRIVATE_INDEX, ...add], { input: joinFields(nested), okCodes: [1] });
   }
 }

@@ -5,8 +5,8 @@ import { packObjects, unpackObjects } from './objects.js';
 import type { Repo } from './repo.js';
 import { git } from './run.js';
 import { fillWithSide, planEntries, readEntries, writeEntries } from './writing/entries.js';
-import { placeOfIndex } from './writing/index-file.js';
-import { type Fix, stepsOfFix } from './writing/plan.js';
+import { gitOnIndex } from './writing/index-file.js';
+import { type Fix, stepsOfFix } from './writing/write-plan.js';
 
 /** A fix that needs nothing from the repository. Its trees hold only the files that it changes. */
 export interface PackedFix extends Fix {
@@ -17,12 +17,12 @@ export interface PackedFix extends Fix {
 export async function packFix(repo: Repo, from: string, to: string): Promise<PackedFix> {
   const steps = await stepsOfFix(repo, { from, to });
   return withEmptyFolder(repo.env, async (dir) => {
-    const treeOf = async (side: 'from' | 'to'): Promise<string> => {
-      const index = placeOfIndex(repo, join(dir, side));
+    const writeSide = async (side: 'from' | 'to'): Promise<string> => {
+      const index = gitOnIndex(repo, join(dir, side));
       await fillWithSide(repo, index, steps, side);
       return writeTree(index);
     };
-    const fix = { from: await treeOf('from'), to: await treeOf('to') };
+    const fix = { from: await writeSide('from'), to: await writeSide('to') };
     return { ...fix, objects: await packObjects(repo, [fix.from, fix.to]) };
   });
 }
@@ -36,7 +36,7 @@ export async function unpackFix(repo: Repo, { from, to, objects }: PackedFix): P
 export async function treeWithFix(repo: Repo, tree: string, fix: PackedFix): Promise<string | null> {
   const wanted = await stepsOfFix(repo, await unpackFix(repo, fix));
   return withEmptyFolder(repo.env, async (dir) => {
-    const index = placeOfIndex(repo, join(dir, 'index'));
+    const index = gitOnIndex(repo, join(dir, 'index'));
     await git(index, ['-c', 'core.splitIndex=false', 'read-tree', tree]);
     const { steps, clashes } = await planEntries(repo, await readEntries(index), wanted);
     if (clashes.length > 0) return null;

@@ -27,15 +27,15 @@ export function joinFields(fields: readonly string[]): Buffer {
 }
 
 /** The folder that holds `path`; empty at the root. */
-export function parentOf(path: string): string {
+export function parentFolder(path: string): string {
   return path.slice(0, Math.max(0, path.lastIndexOf('/')));
 }
 
 /** Every folder on the way to `paths`, the root (empty) included. */
-export function foldersOf(paths: Iterable<string>): Set<string> {
+export function ancestorFolders(paths: Iterable<string>): Set<string> {
   const folders = new Set(['']);
   for (const path of paths) {
-    for (let folder = parentOf(path); !folders.has(folder); folder = parentOf(folder)) folders.add(folder);
+    for (let folder = parentFolder(path); !folders.has(folder); folder = parentFolder(folder)) folders.add(folder);
   }
   return folders;
 }

@@ -2,7 +2,7 @@ import { isAbsolute, relative, resolve, sep } from 'node:path';
 import picomatch from 'picomatch';
 import { UsageError } from '../core/errors.js';
 import { nearMiss } from '../core/suggest.js';
-import { foldersOf, parentOf } from './names.js';
+import { ancestorFolders, parentFolder } from './names.js';
 import type { Repo } from './repo.js';
 
 const EXCLUDE = /^:(?:[!^]|\(exclude\))/;
@@ -28,7 +28,7 @@ function coverage(specs: readonly string[]): PathTest {
   const names = new Set(specs.map((spec) => (spec === '.' ? '' : spec.replace(/\/$/, ''))));
   const wildcards = specs.filter((spec) => /[*?[]/.test(spec)).map((spec) => wildcardTest(spec, true));
   return (path) => {
-    for (let part = path; part !== ''; part = parentOf(part)) if (names.has(part)) return true;
+    for (let part = path; part !== ''; part = parentFolder(part)) if (names.has(part)) return true;
     return names.has('') || wildcards.some((matches) => matches(path));
   };
 }
@@ -60,7 +60,7 @@ export function rootPathspecs(repo: Repo, typed: readonly string[]): string[] {
 
 /** A misspelt path must not end as "nothing to review". */
 export function requireMatches(specs: readonly string[], files: readonly string[]): void {
-  const known = new Set([...files, ...foldersOf(files), '.']);
+  const known = new Set([...files, ...ancestorFolders(files), '.']);
   const unmatched = specs.find((spec) => !known.has(spec) && !EXCLUDE.test(spec) && !files.some(coverage([spec])));
   if (unmatched === undefined) return;
   const guess = nearMiss(unmatched, known);

@@ -47,13 +47,13 @@ export async function currentTips(repo: Repo): Promise<string[]> {
 }
 
 /** Parents of `commits` that are not among them, in the order that they are met. */
-function boundaryOf(commits: readonly Commit[]): string[] {
+function outsideParents(commits: readonly Commit[]): string[] {
   const inside = new Set(commits.map((commit) => commit.id));
   return [...new Set(commits.flatMap((commit) => commit.parents))].filter((id) => !inside.has(id));
 }
 
 async function withOwnWork(repo: Repo, commits: readonly Commit[]): Promise<PushedCommit[]> {
-  const boundary = boundaryOf(commits);
+  const boundary = outsideParents(commits);
   const known = boundary.length > 0 ? await listCommits(repo, boundary, ['--no-walk']) : [];
   const trees = new Map([...known, ...commits].map((commit) => [commit.id, commit.tree]));
   const based: (Commit & { base: string })[] = [];
@@ -95,7 +95,7 @@ export async function netSnapshot(
   tip: string,
   commits: readonly Commit[],
 ): Promise<Snapshot & { baseCommit: string | null }> {
-  let starts = commits.length > 0 ? boundaryOf(commits) : [tip];
+  let starts = commits.length > 0 ? outsideParents(commits) : [tip];
   if (starts.length > 1) {
     const independent = await git(repo, ['merge-base', '--independent', ...starts]);
     starts = starts.filter((id) => independent.includes(id));

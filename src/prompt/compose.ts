@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { sum } from '../core/collections.js';
 import { UsageError } from '../core/errors.js';
 import { oneLine } from '../core/text.js';
-import { bytesOf, fairShare, fitItems, linesBytes, shorten } from './fit.js';
+import { byteLength, fairShare, fitItems, linesBytes, shorten } from './fit.js';
 import { introduction, template } from './templates.js';
 
 /** Text that the program did not write, under a heading of `prompts/shared/sections.md`. */
@@ -12,7 +12,7 @@ export interface Section {
 }
 
 export interface Layout {
-  /** Instructions before the material, and after it. */
+  /** Instructions before the blocks, and after it. */
   opening: string[];
   closing: string[];
   /** Secrets are masked somewhere that the model may look. */
@@ -30,7 +30,7 @@ function fenced({ heading, items }: Section, fence: string): string {
 
 /** What a section costs before it holds anything. */
 export function frameBytes(heading: string): number {
-  return bytesOf(fenced({ heading, items: [] }, SAMPLE_FENCE)) + 2;
+  return byteLength(fenced({ heading, items: [] }, SAMPLE_FENCE)) + 2;
 }
 
 export function sectionBytes({ heading, items }: Section): number {
@@ -44,7 +44,7 @@ export function languageNote(language: string): string[] {
 /** The bytes that `layout` leaves for sections; a UsageError when that is under `needed`. */
 export function roomIn(layout: Layout, packetBytes: number, needed = 0): number {
   const notes = [template('shared/data', { fence: SAMPLE_FENCE }), template('shared/masks')];
-  const fixed = sum([...layout.opening, ...notes, ...layout.closing].map((text) => bytesOf(text) + 2));
+  const fixed = sum([...layout.opening, ...notes, ...layout.closing].map((text) => byteLength(text) + 2));
   const room = packetBytes - fixed - LEFT_OUT_NOTE_BYTES;
   if (room >= needed) return room;
   throw new UsageError(
@@ -76,14 +76,14 @@ export function fitSections(sections: readonly Section[], room: number): { kept:
 /** Joins a prompt. The delimiter is random, so no text in a section can close its own fence. */
 export function compose(layout: Layout, sections: readonly Section[], leftOut: readonly string[] = []): string {
   const fence = randomBytes(FENCE_BYTES).toString('hex');
-  const material = sections.filter(({ items }) => items.length > 0).map((section) => fenced(section, fence));
-  const masked = layout.masked || [...layout.opening, ...material].some((text) => text.includes('[MASKED:'));
+  const blocks = sections.filter(({ items }) => items.length > 0).map((section) => fenced(section, fence));
+  const masked = layout.masked || [...layout.opening, ...blocks].some((text) => text.includes('[MASKED:'));
   const parts = [
     ...layout.opening,
-    ...(material.length > 0 ? [template('shared/data', { fence })] : []),
+    ...(blocks.length > 0 ? [template('shared/data', { fence })] : []),
     ...(masked ? [template('shared/masks')] : []),
     ...(leftOut.length > 0 ? [shorten(`[Left out to fit: ${leftOut.join(', ')}]`, LEFT_OUT_NOTE_BYTES - 2)] : []),
-    ...material,
+    ...blocks,
     ...layout.closing,
   ];
   return `${parts.join('\n\n')}\n`;

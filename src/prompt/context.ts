@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { posix } from 'node:path';
 import type { FileDiff } from '../core/change.js';
+import { wordSet } from '../core/collections.js';
 import { escapeRegExp } from '../core/text.js';
 import type { Repo } from '../git/repo.js';
 import { GitError } from '../git/run.js';
@@ -8,8 +9,8 @@ import { type GrepMatch, grepTree, treeEntries } from '../git/tree.js';
 import { pathText } from './diff-text.js';
 import { generatedByName } from './generated.js';
 import { definitionOn, isComment, MAX_LINE_LENGTH } from './outline.js';
-import { isSourcePath, isTestPath, stemOf, subjectFinder, wordSet } from './path-kinds.js';
-import { type Surroundings, surroundingsOf } from './surroundings.js';
+import { fileStem, isSourcePath, isTestPath, testedFileFinder } from './path-kinds.js';
+import { readSurroundings, type Surroundings } from './surroundings.js';
 import type { ContextNote } from './types.js';
 
 type Changed = Surroundings & { diff: FileDiff };
@@ -35,7 +36,7 @@ function wantedWords(changed: readonly Changed[]): Wanted[] {
   const modules = existing
     .filter(({ diff, redefined, edited }) => diff.status !== 'modified' || redefined.length + edited.length > 0)
     .filter(({ diff }) => isSourcePath(diff.oldPath))
-    .map(({ diff }) => ({ word: stemOf(diff.oldPath), forPath: diff.path, isModule: true }));
+    .map(({ diff }) => ({ word: fileStem(diff.oldPath), forPath: diff.path, isModule: true }));
   const usable = (wanted: Wanted[], most: number): Wanted[] => {
     const distinct = new Map(wanted.map((entry) => [`${entry.word}\0${entry.forPath}`, entry]));
     return [...distinct.values()].filter(({ word }) => word.length > 2 && !COMMON_WORDS.has(word)).slice(0, most);
@@ -57,22 +58,22 @@ function quotable(hits: readonly GrepMatch[], diffs: readonly FileDiff[]): GrepM
   );
 }
 
-function usesOf({ word, isModule }: Wanted, hits: readonly GrepMatch[]): GrepMatch[] {
+function findUses({ word, isModule }: Wanted, hits: readonly GrepMatch[]): GrepMatch[] {
   const mentions = new RegExp(`(?<![\\w$])${escapeRegExp(word)}(?![\\w$])`);
   return hits
     .filter(({ text }) => mentions.test(text) && IMPORT.test(text) === isModule && definitionOn(text)?.name !== word)
     .sort((a, b) => Number(isTestPath(a.path)) - Number(isTestPath(b.path)));
 }
 
-function listOf(items: readonly string[], most: number, separator: string): string {
+function joinAtMost(items: readonly string[], most: number, separator: string): string {
   return [...items.slice(0, most), ...(items.length > most ? ['… and more'] : [])].join(separator);
 }
 
 /** Tests named for a changed file, and tests that use it. */
 function testNotes(paths: readonly string[], files: readonly string[], uses: [Wanted, GrepMatch[]][]): ContextNote[] {
-  const subjectOf = subjectFinder(paths);
+  const testedFile = testedFileFinder(paths);
   const tests = new Map(paths.map((path) => [path, new Set<string>()]));
-  for (const file of files) tests.get(subjectOf(file) ?? '')?.add(pathText(file));
+  for (const file of files) tests.get(testedFile(file) ?? '')?.add(pathText(file));
   for (const [{ forPath }, hits] of uses) {
     for (const { path } of hits) if (isTestPath(path)) tests.get(forPath)?.add(pathText(path));
   }
@@ -80,7 +81,7 @@ function testNotes(paths: readonly string[], files: readonly string[], uses: [Wa
     .filter(([, names]) => names.size > 0)
     .map(([forPath, names]) => ({
       forPath,
-      text: `Tests of ${pathText(forPath)}: ${listOf([...names], MAX_TESTS, ', ')}`,
+      text: `Tests of ${pathText(forPath)}: ${joinAtMost([...names], MAX_TESTS, ', ')}`,
     }));
 }
 
@@ -138,19 +139,19 @@ export async function gatherContext(
   head: string,
   diffs: readonly FileDiff[],
 ): Promise<{ notes: ContextNote[]; shown: string[] }> {
-  const changed = diffs.map((diff) => ({ diff, ...surroundingsOf(diff) }));
+  const changed = diffs.map((diff) => ({ diff, ...readSurroundings(diff) }));
   const sources = diffs.map(({ path }) => path).filter((path) => isSourcePath(path) && !isTestPath(path));
   const wanted = wantedWords(changed);
   const { files, hits, folder } = await search(repo, head, sources, wanted);
 
   const candidates = quotable(hits, diffs);
   const uses = wanted
-    .map((entry): [Wanted, GrepMatch[]] => [entry, usesOf(entry, candidates)])
+    .map((entry): [Wanted, GrepMatch[]] => [entry, findUses(entry, candidates)])
     .filter(([, found]) => found.length > 0);
   const useNotes = uses.map(([{ word, forPath, isModule }, found]) => {
     const title = `${isModule ? 'Imports' : 'Uses'} of ${pathText(word)}${folder ? ` under ${pathText(folder)}` : ''}:`;
     const lines = found.map(({ path, line, text }) => `${pathText(path)}:${line}: ${text.trim()}`);
-    return { forPath, text: `${title}\n${listOf(lines, MAX_USES, '\n')}` };
+    return { forPath, text: `${title}\n${joinAtMost(lines, MAX_USES, '\n')}` };
   });
   const own = (kind: 'warnings' | 'functions'): ContextNote[] =>
     changed.flatMap((file) => file[kind].map((text) => ({ forPath: file.diff.path, text })));

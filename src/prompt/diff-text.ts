@@ -1,6 +1,6 @@
 import type { DiffLine, FileDiff } from '../core/change.js';
 import type { Finding } from '../core/finding.js';
-import { bytesOf, linesBytes, shorten } from './fit.js';
+import { byteLength, linesBytes, shorten } from './fit.js';
 import type { Mode } from './lenses.js';
 
 export const HUNK_MARK = '@@';
@@ -62,8 +62,8 @@ export function diffAround(diff: FileDiff, finding: Finding, room: number): stri
   const short = texts.map((text) => shorten(text, Math.max(100, left / 4)));
   const take = (index: number): boolean => {
     const text = short[index];
-    if (text === undefined || bytesOf(text) >= left) return false;
-    left -= bytesOf(text) + 1;
+    if (text === undefined || byteLength(text) >= left) return false;
+    left -= byteLength(text) + 1;
     return true;
   };
   let from = cited < 0 ? rows.length : cited;

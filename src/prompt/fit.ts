@@ -4,30 +4,30 @@ const SHORTENED = ' [… shortened to fit]';
 /** An item cut shorter than this says nothing, so later items are left out instead. */
 const LEAST_ITEM_BYTES = 160;
 
-export function bytesOf(text: string): number {
+export function byteLength(text: string): number {
   return Buffer.byteLength(text);
 }
 
 /** The size of `items` as lines. */
 export function linesBytes(items: readonly string[]): number {
-  return sum(items.map((item) => bytesOf(item) + 1));
+  return sum(items.map((item) => byteLength(item) + 1));
 }
 
 /** The longest start of `text` that fits in `room` bytes, ending on a whole character. */
-export function headOf(text: string, room: number): string {
+export function startWithin(text: string, room: number): string {
   const limit = Math.max(0, Math.floor(room));
   return text.slice(0, new TextEncoder().encodeInto(text.slice(0, limit + 1), new Uint8Array(limit)).read);
 }
 
 export function shorten(text: string, room: number): string {
-  return bytesOf(text) <= room ? text : headOf(text, room - bytesOf(SHORTENED)) + SHORTENED;
+  return byteLength(text) <= room ? text : startWithin(text, room - byteLength(SHORTENED)) + SHORTENED;
 }
 
 /** For a command's output, where the end matters most. */
 export function shortenStart(text: string, room: number): string {
   const bytes = Buffer.from(text);
   if (bytes.length <= room) return text;
-  const tail = bytes.subarray(bytes.length - Math.max(0, Math.floor(room) - bytesOf(SHORTENED)));
+  const tail = bytes.subarray(bytes.length - Math.max(0, Math.floor(room) - byteLength(SHORTENED)));
   return `${SHORTENED.trim()}\n${tail.toString().replace(/^\uFFFD+/, '')}`;
 }
 
@@ -51,7 +51,7 @@ export function takeWhole(items: readonly string[], room: number): string[] {
   if (linesBytes(items) <= room) return [...items];
   let left = room - linesBytes([leftOutMark(items.length)]);
   const taken = items.filter((item) => {
-    const size = bytesOf(item) + 1;
+    const size = byteLength(item) + 1;
     if (size > left) return false;
     left -= size;
     return true;
@@ -61,7 +61,7 @@ export function takeWhole(items: readonly string[], room: number): string[] {
 
 /** Shortens the longest items, and leaves items out only when that is not enough. Every loss is marked. */
 export function fitItems(items: readonly string[], room: number): string[] {
-  const sizes = items.map((item) => bytesOf(item) + 1);
+  const sizes = items.map((item) => byteLength(item) + 1);
   const share = Math.max(fairShare(sizes, room), Math.min(LEAST_ITEM_BYTES, room));
   return takeWhole(
     items.map((item) => shorten(item, share - 1)),

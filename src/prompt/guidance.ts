@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import type { Rule } from '../config/types.js';
-import { globMatcher } from '../core/glob.js';
+import { scopeMatcher } from '../core/glob.js';
 import { pathText } from './diff-text.js';
 
 /** A guidance file, named by its path, governs its own folder. Other text governs `paths`, or everything. */
@@ -20,11 +20,6 @@ export function guidancePathsFor(paths: readonly string[]): string[] {
     for (let at = path.indexOf('/'); at >= 0; at = path.indexOf('/', at + 1)) folders.add(path.slice(0, at + 1));
   }
   return [...folders].sort().flatMap((folder) => GUIDANCE_FILES.map((name) => folder + name));
-}
-
-/** No globs means every file. */
-export function scopeMatcher(globs: readonly string[]): (path: string) => boolean {
-  return globs.length === 0 ? () => true : globMatcher(globs);
 }
 
 interface Scoped {

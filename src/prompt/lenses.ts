@@ -2,9 +2,8 @@ import type { Config } from '../config/types.js';
 import type { FileDiff } from '../core/change.js';
 import { sum } from '../core/collections.js';
 import { UsageError } from '../core/errors.js';
-import { globMatcher } from '../core/glob.js';
+import { globMatcher, scopeMatcher } from '../core/glob.js';
 import { nearMiss } from '../core/suggest.js';
-import { scopeMatcher } from './guidance.js';
 import {
   isDocPath,
   isEnvironmentPath,
@@ -64,7 +63,7 @@ const CHANGE_LENSES: Record<string, (traits: Traits) => boolean> = {
   docs: ({ paths }) => paths.some(isDocPath),
 };
 
-function traitsOf(diffs: readonly FileDiff[]): Traits {
+function changeTraits(diffs: readonly FileDiff[]): Traits {
   const code = diffs.filter(({ path }) => !isDocPath(path) && !isTestPath(path));
   const lines = code.flatMap(({ hunks }) => hunks.flatMap((hunk) => hunk.lines.filter(({ kind }) => kind !== ' ')));
   return {
@@ -75,7 +74,7 @@ function traitsOf(diffs: readonly FileDiff[]): Traits {
   };
 }
 
-function riskOf(traits: Traits): Risk {
+function changeRisk(traits: Traits): Risk {
   const code = traits.paths.filter((path) => !isDocPath(path) && !isTestPath(path));
   if (code.some(isGuardedPath) && traits.codeLines > LARGE_LINES / 3) return 'critical';
   if (code.some(isSensitivePath) || isLarge(traits)) return 'high';
@@ -112,7 +111,7 @@ export function chooseLenses(
   mode: Mode,
   advisory = false,
 ): { lenses: Lens[]; risk: Risk } {
-  const traits = traitsOf(diffs);
+  const traits = changeTraits(diffs);
   const touches = (matches: (path: string) => boolean): boolean => traits.paths.some((path) => matches(path));
   const own = Object.entries(config.lenses).flatMap(([name, { paths }]) => (touches(globMatcher(paths)) ? [name] : []));
   const names = [
@@ -120,7 +119,7 @@ export function chooseLenses(
     ...(mode === 'change' && touches(isSensitivePath) ? ['security'] : []),
     ...config.rules.flatMap(({ lens, paths }) => (lens && touches(scopeMatcher(paths)) ? [lens] : [])),
   ];
-  return { lenses: lensesNamed(names, config), risk: riskOf(traits) };
+  return { lenses: lensesNamed(names, config), risk: changeRisk(traits) };
 }
 
 export function effortForRisk(risk: Risk, maxEffort: Config['maxEffort']): string {

@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
 import type { FileDiff } from '../core/change.js';
+import { wordSet } from '../core/collections.js';
 import { oneLine, splitLines } from '../core/text.js';
 import { pathText } from './diff-text.js';
-import { wordSet } from './path-kinds.js';
 
 const LOCK_FILES = wordSet(`
   package-lock.json npm-shrinkwrap.json yarn.lock pnpm-lock.yaml bun.lock bun.lockb deno.lock Cargo.lock go.sum
@@ -90,16 +90,16 @@ export function isLockFile(path: string): boolean {
 }
 
 /** Without credentials, query or checksum. */
-function addressOf(url: string): string {
+function bareAddress(url: string): string {
   return url.replace(/\/\/[^/]*@/, '//').replace(/[?#].*/, '');
 }
 
-function hostOf(url: string): string {
-  return addressOf(url).split('/').slice(0, 3).join('/');
+function urlOrigin(url: string): string {
+  return bareAddress(url).split('/').slice(0, 3).join('/');
 }
 
 function hostsIn(text: string | null): Set<string> {
-  return new Set((text?.match(URL_PATTERN) ?? []).map(hostOf));
+  return new Set((text?.match(URL_PATTERN) ?? []).map(urlOrigin));
 }
 
 function versionsByName(entries: readonly LockEntry[]): Map<string, string> {
@@ -110,13 +110,13 @@ function versionsByName(entries: readonly LockEntry[]): Map<string, string> {
 
 /** Packages from a host that served none before, or the same release from another address. */
 function fromNewSources(before: readonly LockEntry[], after: readonly LockEntry[]): string[] {
-  const hosts = new Set(before.flatMap(({ url }) => (url ? [hostOf(url)] : [])));
+  const hosts = new Set(before.flatMap(({ url }) => (url ? [urlOrigin(url)] : [])));
   const releases = new Set(before.map(({ name, version }) => `${name} ${version}`));
-  const addresses = new Set(before.map(({ name, version, url }) => `${name} ${version} ${addressOf(url ?? '')}`));
+  const addresses = new Set(before.map(({ name, version, url }) => `${name} ${version} ${bareAddress(url ?? '')}`));
   return after.flatMap(({ name, version, url }) => {
     if (!url || before.length === 0) return [];
-    const moved = releases.has(`${name} ${version}`) && !addresses.has(`${name} ${version} ${addressOf(url)}`);
-    return moved || !hosts.has(hostOf(url)) ? [`${name} from ${addressOf(url)}`] : [];
+    const moved = releases.has(`${name} ${version}`) && !addresses.has(`${name} ${version} ${bareAddress(url)}`);
+    return moved || !hosts.has(urlOrigin(url)) ? [`${name} from ${bareAddress(url)}`] : [];
   });
 }
 

@@ -1,6 +1,6 @@
 /** Finds definitions by their keywords and indentation, which works well enough in most languages with no parser. */
 
-import { wordSet } from './path-kinds.js';
+import { wordSet } from '../core/collections.js';
 
 export interface Definition {
   name: string;
@@ -9,7 +9,7 @@ export interface Definition {
 }
 
 /** Indexes into a file's lines, both included. */
-export interface Span {
+export interface LineRange {
   from: number;
   to: number;
 }
@@ -39,7 +39,7 @@ function functionName(line: string): string | null {
   return name && !KEYWORDS.has(name) ? name : null;
 }
 
-function indentOf(line: string): number {
+function indentWidth(line: string): number {
   return line.length - line.trimStart().length;
 }
 
@@ -49,7 +49,7 @@ export function definitionOn(line: string): Definition | null {
   const name = functionName(line) ?? TYPE.exec(line)?.[1] ?? constant?.[1] ?? constant?.[2];
   if (!name) return null;
   const local = /^\s+(const|let|var) |\b(private|protected)\b/.test(line) || name.startsWith('_');
-  return { name, shared: !local && indentOf(line) <= 4 };
+  return { name, shared: !local && indentWidth(line) <= 4 };
 }
 
 /** `) {` and a brace on a line of its own belong to the signature above them. */
@@ -57,32 +57,32 @@ function continuesSignature(line: string): boolean {
   return /^\s*[){]/.test(line);
 }
 
-function endOf(lines: readonly string[], start: number, inside: number): number {
-  const indent = indentOf(lines[start] ?? '');
+function lastLineOfBlock(lines: readonly string[], start: number, inside: number): number {
+  const indent = indentWidth(lines[start] ?? '');
   const limit = Math.min(lines.length, inside + MAX_SCAN_LINES);
   let last = start;
   for (let at = start + 1; at < limit; at++) {
     const line = lines[at] ?? '';
     if (line.trim() === '') continue;
-    if (indentOf(line) <= indent && !continuesSignature(line)) return /^\s*(\}|end\b)/.test(line) ? at : last;
+    if (indentWidth(line) <= indent && !continuesSignature(line)) return /^\s*(\}|end\b)/.test(line) ? at : last;
     last = at;
   }
   return last;
 }
 
 /** The innermost named function around the line at `index`. */
-export function enclosingFunction(lines: readonly string[], index: number): Span | null {
+export function enclosingFunction(lines: readonly string[], index: number): LineRange | null {
   let indent = Number.POSITIVE_INFINITY;
   for (let at = Math.min(index, lines.length - 1); at >= Math.max(0, index - MAX_SCAN_LINES) && indent > 0; at--) {
     const line = lines[at] ?? '';
-    if (line.trim() === '' || isComment(line) || indentOf(line) >= indent) continue;
+    if (line.trim() === '' || isComment(line) || indentWidth(line) >= indent) continue;
     if (continuesSignature(line) || /^\s*(\}|end\b)/.test(line)) {
-      indent = indentOf(line) + 1;
+      indent = indentWidth(line) + 1;
       continue;
     }
-    indent = indentOf(line);
+    indent = indentWidth(line);
     if (functionName(lines[at + 1]?.trim() === '{' ? `${line} {` : line))
-      return { from: at, to: endOf(lines, at, index) };
+      return { from: at, to: lastLineOfBlock(lines, at, index) };
   }
   return null;
 }

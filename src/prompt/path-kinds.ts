@@ -1,9 +1,5 @@
 import { posix } from 'node:path';
-import { groupBy } from '../core/collections.js';
-
-export function wordSet(words: string): ReadonlySet<string> {
-  return new Set(words.trim().split(/\s+/));
-}
+import { groupBy, wordSet } from '../core/collections.js';
 
 const SOURCE_EXTENSIONS = wordSet(`
   js jsx mjs cjs ts tsx mts cts vue svelte astro py pyi rb erb php go rs java kt kts scala groovy clj cljs cs fs vb
@@ -27,12 +23,12 @@ const INPUT_WORDS = wordSet(`
   request http upload uploads parse parser input form forms query sql db database exec shell validate sanitize`);
 const ENTRY_STEMS = wordSet('main __main__ index app server cli manage wsgi program');
 
-function extensionOf(path: string): string {
+function extension(path: string): string {
   return posix.extname(path).slice(1).toLowerCase();
 }
 
 /** The file's name without its extension. */
-export function stemOf(path: string): string {
+export function fileStem(path: string): string {
   return posix.basename(path, posix.extname(path));
 }
 
@@ -43,11 +39,11 @@ function hasWord(path: string, words: ReadonlySet<string>): boolean {
 }
 
 export function isSourcePath(path: string): boolean {
-  return SOURCE_EXTENSIONS.has(extensionOf(path)) || BUILD_SCRIPT.test(posix.basename(path));
+  return SOURCE_EXTENSIONS.has(extension(path)) || BUILD_SCRIPT.test(posix.basename(path));
 }
 
 export function isTestPath(path: string): boolean {
-  return TEST_FOLDER.test(path) || TEST_AFFIX.test(stemOf(path));
+  return TEST_FOLDER.test(path) || TEST_AFFIX.test(fileStem(path));
 }
 
 export function isDocPath(path: string): boolean {
@@ -68,9 +64,9 @@ export function isSensitivePath(path: string): boolean {
   return isGuardedPath(path) || isEnvironmentPath(path);
 }
 
-function riskOf(path: string): number {
+function riskPoints(path: string): number {
   if (isTestPath(path) || isDocPath(path)) return 0;
-  const entryPoint = ENTRY_STEMS.has(stemOf(path).toLowerCase()) || /(^|\/)(bin|cmd)\//.test(path);
+  const entryPoint = ENTRY_STEMS.has(fileStem(path).toLowerCase()) || /(^|\/)(bin|cmd)\//.test(path);
   const points = [
     isGuardedPath(path) && 8,
     entryPoint && 4,
@@ -84,17 +80,17 @@ function riskOf(path: string): number {
 export function byRisk(paths: readonly string[]): string[] {
   return paths
     .toSorted()
-    .map((path) => ({ path, risk: riskOf(path) }))
+    .map((path) => ({ path, risk: riskPoints(path) }))
     .sort((a, b) => b.risk - a.risk)
     .map(({ path }) => path);
 }
 
 /** Gives the file among `paths` that a test is named for: of several, the one that shares most folder names. */
-export function subjectFinder(paths: readonly string[]): (testPath: string) => string | null {
+export function testedFileFinder(paths: readonly string[]): (testPath: string) => string | null {
   const sources = [...new Set(paths)].filter((path) => isSourcePath(path) && !isTestPath(path));
-  const byStem = groupBy(sources, stemOf);
+  const byStem = groupBy(sources, fileStem);
   return (testPath) => {
-    const candidates = byStem.get(stemOf(testPath).replace(TEST_AFFIX, ''));
+    const candidates = byStem.get(fileStem(testPath).replace(TEST_AFFIX, ''));
     if (!candidates || !isTestPath(testPath)) return null;
     const folders = new Set(testPath.split('/'));
     const shared = (path: string): number => path.split('/').filter((name) => folders.has(name)).length;

@@ -26,15 +26,15 @@ interface FixRequest {
   masked: boolean;
 }
 
-export function crossCheckPrompt(brief: PromptContext, summaries: readonly string[], packetBytes: number): string {
-  const layout = { opening: [template('cross-check')], closing: replyInstructions(brief), masked: brief.masked };
+export function crossCheckPrompt(context: PromptContext, summaries: readonly string[], packetBytes: number): string {
+  const layout = { opening: [template('cross-check')], closing: replyInstructions(context), masked: context.masked };
   const sections = [
     { heading: 'Summaries of the parts', items: summaries.map((text, index) => `=== ${index + 1}\n${text}`) },
-    { heading: 'Files', items: fileList(brief) },
-    textSection("Author's summary", brief.summary),
-    textSection("Author's questions", ...brief.questions),
-    textSection('Digests of skipped files', ...brief.digests),
-    dismissedSection(brief),
+    { heading: 'Files', items: fileList(context) },
+    textSection("Author's summary", context.summary),
+    textSection("Author's questions", ...context.questions),
+    textSection('Digests of skipped files', ...context.digests),
+    dismissedSection(context),
   ];
   return composeWithin(layout, sections, packetBytes);
 }

@@ -7,14 +7,14 @@ import { fitItems, shorten } from './fit.js';
 import { introduction, template } from './templates.js';
 import type { PromptContext } from './types.js';
 
-export interface Part {
+export interface PacketNumber {
   /** From 1. */
   index: number;
   of: number;
 }
 
 export const GUIDANCE_HEADING = 'Project guidance';
-export const SUBJECT_HEADINGS = { change: 'Diff', audit: 'Code', document: 'Document' } as const;
+export const DIFF_HEADINGS = { change: 'Diff', audit: 'Code', document: 'Document' } as const;
 const TASKS = { change: 'review', audit: 'audit', document: 'document' } as const;
 
 function headline({ severity, file, line, endLine, side, title }: Finding): string {
@@ -52,22 +52,22 @@ export function replyInstructions({ advisory, language }: Pick<PromptContext, 'a
   ];
 }
 
-function taskOf(brief: PromptContext): string {
-  if (brief.rereview) return 're-review';
-  return brief.advisory ? 'advisory' : TASKS[brief.mode];
+function taskTemplate(context: PromptContext): string {
+  if (context.rereview) return 're-review';
+  return context.advisory ? 'advisory' : TASKS[context.mode];
 }
 
-export function reviewLayout(brief: PromptContext, part: Part, packetBytes: number): Layout {
+export function reviewLayout(context: PromptContext, part: PacketNumber, packetBytes: number): Layout {
   // A lens's limit does not depend on the others, so a packet planned for all of them fits any few.
-  const lenses = brief.lenses.map(({ name, text }) => shorten(`- ${name}: ${text}`, Math.max(600, packetBytes / 8)));
+  const lenses = context.lenses.map(({ name, text }) => shorten(`- ${name}: ${text}`, Math.max(600, packetBytes / 8)));
   return {
     opening: [
-      template(taskOf(brief)),
+      template(taskTemplate(context)),
       ...(lenses.length > 0 ? [[introduction('Lenses'), ...lenses].join('\n')] : []),
-      ...(part.of > 1 ? [introduction('Part', { ...part })] : []),
+      ...(part.of > 1 ? [introduction('PacketNumber', { ...part })] : []),
     ],
-    closing: replyInstructions(brief),
-    masked: brief.masked,
+    closing: replyInstructions(context),
+    masked: context.masked,
   };
 }
 
@@ -86,31 +86,35 @@ export function textSection(heading: string, ...texts: string[]): Section {
   return { heading, items: texts.map((text) => text.trim()).filter(Boolean) };
 }
 
-export function dismissedSection(brief: PromptContext): Section {
-  const items = brief.dismissed.map(({ finding, reason }) => dismissalText(finding, reason));
+export function dismissedSection(context: PromptContext): Section {
+  const items = context.dismissed.map(({ finding, reason }) => dismissalText(finding, reason));
   return { heading: 'Dismissed findings', items };
 }
 
 /** The files whose guidance every packet of a re-review needs. */
-export function openPaths(brief: PromptContext): string[] {
-  return brief.rereview?.open.flatMap(({ file }) => file ?? []) ?? [];
+export function openPaths(context: PromptContext): string[] {
+  return context.rereview?.open.flatMap(({ file }) => file ?? []) ?? [];
 }
 
 /** What a packet holds beside its diff and context. The last are the first to be left out. */
-export function briefSections(brief: PromptContext, guidance: readonly string[], packetBytes: number): Section[] {
-  const listsFiles = brief.mode === 'change' && !brief.rereview;
+export function backgroundSections(
+  context: PromptContext,
+  guidance: readonly string[],
+  packetBytes: number,
+): Section[] {
+  const listsFiles = context.mode === 'change' && !context.rereview;
   return [
-    { heading: 'Open findings', items: brief.rereview?.open.map((finding) => findingText(finding)) ?? [] },
-    textSection("Author's summary", brief.summary),
-    textSection("Author's questions", ...brief.questions),
+    { heading: 'Open findings', items: context.rereview?.open.map((finding) => findingText(finding)) ?? [] },
+    textSection("Author's summary", context.summary),
+    textSection("Author's questions", ...context.questions),
     { heading: GUIDANCE_HEADING, items: guidance },
-    dismissedSection(brief),
+    dismissedSection(context),
     // Every packet repeats the list, so it must stay a small part of each.
-    { heading: 'Files', items: listsFiles ? fitItems(fileList(brief), Math.max(500, packetBytes / 10)) : [] },
-    textSection('Digests of skipped files', ...brief.digests),
-    textSection("Last reviewer's notes", brief.rereview?.notes ?? ''),
-    textSection('Notes from an earlier pass', ...brief.earlierNotes),
-    textSection('Discussion so far', ...brief.background),
-    textSection('Checks that passed', ...brief.passedChecks),
+    { heading: 'Files', items: listsFiles ? fitItems(fileList(context), Math.max(500, packetBytes / 10)) : [] },
+    textSection('Digests of skipped files', ...context.digests),
+    textSection("Last reviewer's notes", context.rereview?.notes ?? ''),
+    textSection('Notes from an earlier pass', ...context.earlierNotes),
+    textSection('Discussion so far', ...context.background),
+    textSection('Checks that passed', ...context.passedChecks),
   ];
 }

@@ -1,7 +1,7 @@
 import type { DiffLine, Hunk } from '../core/change.js';
-import { sum } from '../core/collections.js';
+import { splitBySize, sum } from '../core/collections.js';
 import { HUNK_MARK, lineText } from './diff-text.js';
-import { bytesOf, headOf, shorten } from './fit.js';
+import { byteLength, shorten, startWithin } from './fit.js';
 
 const CONTINUES = ' [… line continues]';
 const CONTINUED = '[line continued …] ';
@@ -10,7 +10,7 @@ const HUNK_BYTES = HUNK_MARK.length + 1;
 export const LEAST_HUNK_BYTES = 120;
 
 function lineBytes(line: DiffLine): number {
-  return bytesOf(lineText(line)) + 1;
+  return byteLength(lineText(line)) + 1;
 }
 
 export function hunkBytes({ lines }: Hunk): number {
@@ -24,7 +24,7 @@ function splitLine(line: DiffLine, room: number): DiffLine[] {
   if (line.kind === ' ') return [{ ...line, text: shorten(line.text, Math.min(textRoom, 200)) }];
   const parts: DiffLine[] = [];
   for (let at = 0; at < line.text.length; ) {
-    const text = headOf(line.text.slice(at), textRoom - bytesOf(CONTINUED + CONTINUES));
+    const text = startWithin(line.text.slice(at), textRoom - byteLength(CONTINUED + CONTINUES));
     const before = at > 0 ? CONTINUED : '';
     at += text.length;
     parts.push({ ...line, text: before + text + (at < line.text.length ? CONTINUES : '') });
@@ -32,27 +32,11 @@ function splitLine(line: DiffLine, room: number): DiffLine[] {
   return parts;
 }
 
-/** Consecutive runs of `items`, each as long as fits in `room`. */
-function runsOf<T>(items: readonly T[], sizeOf: (item: T) => number, room: number): T[][] {
-  const runs: T[][] = [];
-  let left = 0;
-  for (const item of items) {
-    const size = sizeOf(item);
-    if (size > left) {
-      runs.push([]);
-      left = room;
-    }
-    runs.at(-1)?.push(item);
-    left -= size;
-  }
-  return runs;
-}
-
 function splitHunk(hunk: Hunk, room: number): Hunk[] {
   if (hunkBytes(hunk) <= room) return [hunk];
   const lines = hunk.lines.flatMap((line) => splitLine(line, room - HUNK_BYTES));
   let { oldStart, newStart } = hunk;
-  return runsOf(lines, lineBytes, room - HUNK_BYTES)
+  return splitBySize(lines, lineBytes, room - HUNK_BYTES)
     .map((run) => {
       oldStart = run.find(({ oldLine }) => oldLine !== null)?.oldLine ?? oldStart;
       newStart = run.find(({ newLine }) => newLine !== null)?.newLine ?? newStart;
@@ -63,7 +47,7 @@ function splitHunk(hunk: Hunk, room: number): Hunk[] {
 
 /** Groups of at most `room` bytes, cut between hunks where that is enough, else between lines, else within one. */
 export function splitHunks(hunks: readonly Hunk[], room: number): Hunk[][] {
-  const groups = runsOf(
+  const groups = splitBySize(
     hunks.flatMap((hunk) => splitHunk(hunk, room)),
     hunkBytes,
     room,

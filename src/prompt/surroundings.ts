@@ -1,7 +1,7 @@
 import type { FileDiff, Hunk } from '../core/change.js';
 import { splitLines } from '../core/text.js';
 import { pathText } from './diff-text.js';
-import { definitionOn, enclosingFunction, MAX_LINE_LENGTH, type Span } from './outline.js';
+import { definitionOn, enclosingFunction, type LineRange, MAX_LINE_LENGTH } from './outline.js';
 import { isSourcePath } from './path-kinds.js';
 
 /** What a changed file itself tells about its change. */
@@ -51,7 +51,7 @@ function sharedNames(lines: readonly string[]): string[] {
   });
 }
 
-export function surroundingsOf(diff: FileDiff): Surroundings {
+export function readSurroundings(diff: FileDiff): Surroundings {
   const isSource = isSourcePath(diff.path);
   const changed = diff.hunks.flatMap(({ lines }) => lines.filter(({ kind }) => kind !== ' '));
   const redefined = isSource ? sharedNames(changed.map(({ text }) => text)) : [];
@@ -67,7 +67,7 @@ export function surroundingsOf(diff: FileDiff): Surroundings {
   };
 
   const warnings: number[] = [];
-  const functions = new Map<number, Span & { near: number[] }>();
+  const functions = new Map<number, LineRange & { near: number[] }>();
   for (const start of diff.hunks.flatMap(changeStarts)) {
     const span = isSource ? enclosingFunction(lines, start) : null;
     const above = span ? range(span.from - 4, span.from) : [];

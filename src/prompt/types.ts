@@ -39,6 +39,6 @@ export interface PromptContext {
 export interface DiffChunk {
   /** The same for the same lines of the same change. */
   id: string;
-  /** With only this piece's hunks. */
+  /** With only this chunk's hunks. */
   diff: FileDiff;
 }

@@ -97,9 +97,10 @@ export function usageFacts(usage: Usage | null): string[] {
   return [count(usage?.inputTokens, 'in'), count(usage?.outputTokens, 'out'), cost].filter(Boolean);
 }
 
-export function reviewerFacts({ family, model, effort, ms, usage }: ReviewerResult): string[] {
+export function describeReviewer(reviewer: ReviewerResult): string {
+  const { family, model, effort, ms, usage } = reviewer;
   const settings = [family, model, effort && `${effort} effort`].flatMap((fact) => (fact ? oneLine(fact) : []));
-  return [...settings, duration(ms), ...usageFacts(usage)];
+  return [reviewerName(reviewer), ...settings, duration(ms), ...usageFacts(usage)].join(' · ');
 }
 
 export function dollars(amount: number): string {
@@ -107,7 +108,7 @@ export function dollars(amount: number): string {
 }
 
 /** Each failed reviewer with its code and its own reason, and on a second line the way to mend it. */
-export function failuresOf(report: Report): string[] {
+export function reviewerFailures(report: Report): string[] {
   return report.reviewers.flatMap(({ name, error }) =>
     error ? [`${name} failed: ${error.code}: ${error.message}${error.hint ? `\n${error.hint}` : ''}`] : [],
   );
@@ -127,7 +128,7 @@ interface Agreement {
 }
 
 /** Null when no model raised anything. A reviewer that found nothing still has its column. */
-export function agreementOf(report: Report): Agreement | null {
+export function agreementTable(report: Report): Agreement | null {
   const findings = report.findings.filter((finding) => finding.source === 'model');
   if (findings.length === 0) return null;
   const answered = report.reviewers.filter((reviewer) => reviewer.status === 'ok').map((reviewer) => reviewer.name);

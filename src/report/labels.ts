@@ -7,14 +7,14 @@ export function pathText(path: string): string {
   return printable(path.replaceAll('\n', '\\n').replaceAll('\t', '\\t'));
 }
 
-function linesOf({ line, endLine }: Finding): string {
+function lineRange({ line, endLine }: Finding): string {
   if (line === null) return '';
   return endLine !== null && endLine > line ? `${line}-${endLine}` : `${line}`;
 }
 
 /** "line 12", "removed lines 3-5", or nothing. */
 export function lineText(finding: Finding): string {
-  const lines = linesOf(finding);
+  const lines = lineRange(finding);
   return lines && `${finding.side === 'old' ? 'removed ' : ''}${lines.includes('-') ? 'lines' : 'line'} ${lines}`;
 }
 
@@ -65,7 +65,7 @@ export function standingOf(finding: Finding): string | null {
 }
 
 /** What the fix loop made of a finding that still blocks. */
-export function fixHistoryOf(finding: Finding, fix: FixResult | null): string | null {
+export function fixHistoryNote(finding: Finding, fix: FixResult | null): string | null {
   if (!finding.blocking || !fix?.attempts.length) return null;
   const { attempts, status } = fix;
   const tries = attempts.filter((attempt) => attempt.findings.includes(finding.id)).length;

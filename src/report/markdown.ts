@@ -2,9 +2,9 @@ import { blockingFindings, type Finding } from '../core/finding.js';
 import type { FixResult, Report } from '../core/report.js';
 import { oneLine } from '../core/text.js';
 import {
-  agreementOf,
+  agreementTable,
   auditFacts,
-  failuresOf,
+  describeReviewer,
   fixHeadline,
   groupByFile,
   headline,
@@ -12,15 +12,14 @@ import {
   isUnresolved,
   OWN_FAMILY_NOTE,
   reasonOf,
-  reviewerFacts,
-  reviewerName,
+  reviewerFailures,
   subjectFacts,
 } from './facts.js';
 import {
   challengeNote,
   filesWith,
   findingFacts,
-  fixHistoryOf,
+  fixHistoryNote,
   isFailedCommand,
   lineText,
   pathText,
@@ -30,7 +29,7 @@ import {
   stillOpen,
 } from './labels.js';
 import { codeBlock, markdownText } from './markdown-text.js';
-import { SCORECARD_RULE, scorecardOf } from './scorecard.js';
+import { SCORECARD_RULE, scoreAreas } from './scorecard.js';
 
 /** A viewer that knows no front matter reads it as Markdown, so its strings hold no markup either. */
 function yamlString(text: string): string {
@@ -79,7 +78,7 @@ function findingBlocks(finding: Finding, report: Report): string[] {
   return [
     `#### ${facts([finding.severity, oneLine(finding.title)])}`,
     facts([weight, lineText(finding), ...findingFacts(finding), `score ${finding.score}`, `id ${finding.id}`]),
-    labelled('Status', standingOf(finding) ?? fixHistoryOf(finding, report.fix)),
+    labelled('Status', standingOf(finding) ?? fixHistoryNote(finding, report.fix)),
     quote ? codeBlock(quote) : '',
     isFailedCommand(finding) ? codeBlock(finding.detail) : markdownText(finding.detail),
     labelled('Fix', finding.suggestion),
@@ -107,12 +106,12 @@ function closedFindings(report: Report): string {
 }
 
 function scorecard(report: Report): string[] {
-  const rows = scorecardOf(report).map(({ area, score, counts }) => [area, `${score}/10`, counts]);
+  const rows = scoreAreas(report).map(({ area, score, counts }) => [area, `${score}/10`, counts]);
   return rows.length > 0 ? [table(['Area', 'Score', 'Open findings'], rows), SCORECARD_RULE] : [];
 }
 
 function matrix(report: Report): string {
-  const agreement = agreementOf(report);
+  const agreement = agreementTable(report);
   if (!agreement || (agreement.models.length < 2 && !report.audit)) return '';
   const { models, rows, totals } = agreement;
   return table(
@@ -147,9 +146,6 @@ function fixBlocks(fix: FixResult): string[] {
 export function renderMarkdown(report: Report): string {
   const commitMessage = report.audit?.fixed?.commitMessage;
   const alternatives = report.alternatives.map(({ approach, tradeoffs }) => [approach, tradeoffs]);
-  const reviewers = report.reviewers.map((reviewer) =>
-    [reviewerName(reviewer), ...reviewerFacts(reviewer)].join(' · '),
-  );
   const blocks = [
     frontMatter(report),
     `# reviewgate: ${headline(report)}`,
@@ -157,7 +153,7 @@ export function renderMarkdown(report: Report): string {
     labelled('Reason', reasonOf(report)),
     markdownText(report.summary),
     labelled('Audit', auditFacts(report).join(' · ')),
-    ...section('Notices', bullets([...failuresOf(report), ...report.notices])),
+    ...section('Notices', bullets([...reviewerFailures(report), ...report.notices])),
     ...section('Scorecard', ...scorecard(report)),
     ...section('Findings', ...openFindings(report)),
     ...section('Fixed or set aside', closedFindings(report)),
@@ -170,7 +166,7 @@ export function renderMarkdown(report: Report): string {
     ...section('Not checked', bullets(report.notChecked)),
     ...section('Skipped', bullets(filesWith(report, 'skipped'))),
     ...section('Checked', bullets(report.checked)),
-    ...section('Reviewers', bullets(reviewers)),
+    ...section('Reviewers', bullets(report.reviewers.map(describeReviewer))),
     ...section('Next', report.next.length > 0 ? codeBlock(report.next.join('\n')) : ''),
   ];
   return `${blocks.filter(Boolean).join('\n\n')}\n`;

@@ -2,10 +2,10 @@ import { sortedOnce } from '../core/collections.js';
 import { type Finding, isAtLeast, type Severity } from '../core/finding.js';
 import { packageVersion } from '../core/paths.js';
 import type { Report } from '../core/report.js';
-import { failuresOf, headline, isUnresolved, reasonOf } from './facts.js';
+import { headline, isUnresolved, reasonOf, reviewerFailures } from './facts.js';
 import { renderJson } from './json.js';
 import { filesWith, lineText, raisedBy, standingOf } from './labels.js';
-import { areaOf } from './scorecard.js';
+import { scorecardArea } from './scorecard.js';
 
 const SCHEMA = 'https://json.schemastore.org/sarif-2.1.0.json';
 
@@ -19,17 +19,17 @@ function message(text: string): { text: string } {
 }
 
 /** Through a buffer, since a lone surrogate would make the encoder throw. */
-function uriOf(path: string): string {
+function pathToUri(path: string): string {
   return Buffer.from(path).toString().split('/').map(encodeURIComponent).join('/');
 }
 
-function ruleIdOf({ category }: Finding): string {
+function ruleId({ category }: Finding): string {
   return (category.toLowerCase().match(/[a-z0-9]+/g) ?? ['general']).join('-').slice(0, 60);
 }
 
-function ruleOf(id: string, findings: readonly Finding[]): object {
+function sarifRule(id: string, findings: readonly Finding[]): object {
   const [worstSecurity] = findings
-    .flatMap((finding) => (areaOf(finding) === 'Security' ? finding.severity : []))
+    .flatMap((finding) => (scorecardArea(finding) === 'Security' ? finding.severity : []))
     .sort();
   const weaknesses = findings.flatMap(({ cwe }) => cwe?.toLowerCase().match(/^cwe-\d+$/) ?? []);
   const tags = [...(worstSecurity ? ['security'] : []), ...weaknesses.map((cwe) => `external/cwe/${cwe}`)];
@@ -46,21 +46,21 @@ function ruleOf(id: string, findings: readonly Finding[]): object {
 }
 
 /** Removed lines have no place in the file as it is now. */
-function regionOf({ line, endLine, side }: Finding): object | undefined {
+function sarifRegion({ line, endLine, side }: Finding): object | undefined {
   if (line === null || line < 1 || side === 'old') return undefined;
   return { startLine: line, endLine: Math.max(line, endLine ?? line) };
 }
 
-function levelOf(finding: Finding): string {
+function sarifLevel(finding: Finding): string {
   if (finding.blocking) return 'error';
   return isAtLeast(finding.severity, 'P2') ? 'warning' : 'note';
 }
 
-function resultOf(finding: Finding, ruleIds: readonly string[]): object {
+function sarifResult(finding: Finding, ruleIds: readonly string[]): object {
   const { id, severity, category, confidence, cwe, score, reviewers, blocking, state } = finding;
   // Code scanning refuses a whole upload over one result that has no location.
-  const artifactLocation = { uri: finding.file ? uriOf(finding.file) : '.', uriBaseId: '%SRCROOT%' };
-  const region = regionOf(finding);
+  const artifactLocation = { uri: finding.file ? pathToUri(finding.file) : '.', uriBaseId: '%SRCROOT%' };
+  const region = sarifRegion(finding);
   const notes = [severity, finding.side === 'old' && lineText(finding), `raised by ${raisedBy(finding)}`];
   const paragraphs = [
     finding.title,
@@ -70,9 +70,9 @@ function resultOf(finding: Finding, ruleIds: readonly string[]): object {
   ];
   const replacements = [{ deletedRegion: region, insertedContent: { text: finding.replacement?.replace(/\n$/, '') } }];
   return {
-    ruleId: ruleIdOf(finding),
-    ruleIndex: ruleIds.indexOf(ruleIdOf(finding)),
-    level: levelOf(finding),
+    ruleId: ruleId(finding),
+    ruleIndex: ruleIds.indexOf(ruleId(finding)),
+    level: sarifLevel(finding),
     message: message(paragraphs.filter(Boolean).join('\n\n')),
     locations: [{ physicalLocation: { artifactLocation, region } }],
     partialFingerprints: { 'reviewgateFinding/v1': id },
@@ -81,14 +81,14 @@ function resultOf(finding: Finding, ruleIds: readonly string[]): object {
   };
 }
 
-function notificationsOf(report: Report): object[] {
+function sarifNotifications(report: Report): object[] {
   const reason = reasonOf(report);
   const outcome = reason ? [`${headline(report)}: ${reason}`] : [];
   const unread = filesWith(report, 'failed').map((file) => `Not reviewed: ${file}`);
   const at = (level: string, texts: string[]): object[] => texts.map((text) => ({ level, message: message(text) }));
   return [
     ...at(report.complete ? 'note' : 'error', outcome),
-    ...at(report.complete ? 'warning' : 'error', [...failuresOf(report), ...unread]),
+    ...at(report.complete ? 'warning' : 'error', [...reviewerFailures(report), ...unread]),
     ...at('note', report.notices),
   ];
 }
@@ -96,18 +96,18 @@ function notificationsOf(report: Report): object[] {
 /** Only what is still open is a result: code scanning would raise an alert for a suppressed one too. */
 export function renderSarif(report: Report): string {
   const findings = report.findings.filter(isUnresolved);
-  const ruleIds = sortedOnce(findings.map(ruleIdOf));
+  const ruleIds = sortedOnce(findings.map(ruleId));
   const rules = ruleIds.map((id) =>
-    ruleOf(
+    sarifRule(
       id,
-      findings.filter((finding) => ruleIdOf(finding) === id),
+      findings.filter((finding) => ruleId(finding) === id),
     ),
   );
   const { id, verdict, complete, cached, target, notChecked } = report;
   const run = {
     tool: { driver: { name: 'reviewgate', version: packageVersion(), rules } },
-    invocations: [{ executionSuccessful: complete, toolExecutionNotifications: notificationsOf(report) }],
-    results: findings.map((finding) => resultOf(finding, ruleIds)),
+    invocations: [{ executionSuccessful: complete, toolExecutionNotifications: sarifNotifications(report) }],
+    results: findings.map((finding) => sarifResult(finding, ruleIds)),
     properties: { id, verdict, complete, cached, target, notChecked },
   };
   return renderJson({ $schema: SCHEMA, version: '2.1.0', runs: [run] });

@@ -26,16 +26,16 @@ export interface AreaScore {
   counts: string;
 }
 
-export function areaOf({ category, cwe }: Finding): Area {
+export function scorecardArea({ category, cwe }: Finding): Area {
   return CATEGORIES.find(([, pattern]) => pattern.test(category))?.[0] ?? (cwe ? 'Security' : 'Quality');
 }
 
 /** Empty unless a model read the whole change: no findings then would not mean full marks. */
-export function scorecardOf(report: Report): AreaScore[] {
+export function scoreAreas(report: Report): AreaScore[] {
   if (!report.complete || !report.reviewers.some((reviewer) => reviewer.status === 'ok')) return [];
   const open = report.findings.filter(isUnresolved);
   return AREAS.map((area) => {
-    const findings = open.filter((finding) => areaOf(finding) === area);
+    const findings = open.filter((finding) => scorecardArea(finding) === area);
     const lost = sum(findings.map((finding) => PENALTY[finding.severity]));
     const counts = severityCounts(findings).map(([severity, count]) => `${count} ${severity}`);
     return { area, score: Math.max(0, 10 - lost), counts: counts.join(', ') || 'none' };

@@ -1,7 +1,7 @@
 import { oneLine, plural } from '../core/text.js';
 import { dollars, duration, usageFacts } from './facts.js';
 import type { View } from './render.js';
-import { columns, paint, type Style, spaced, widthOf } from './terminal/layout.js';
+import { columns, paint, type Style, spaced, usableWidth } from './terminal/layout.js';
 import type { Stats } from './totals.js';
 
 const MAX_CATEGORIES = 8;
@@ -15,7 +15,7 @@ function titled(title: string, rows: readonly string[][], view: View): string[] 
 function chart(title: string, bars: readonly Bar[], view: View): string[] {
   if (bars.length === 0) return [];
   const most = Math.max(1, ...bars.map(([, count]) => count));
-  const room = Math.min(30, Math.max(5, widthOf(view) - 36));
+  const room = Math.min(30, Math.max(5, usableWidth(view) - 36));
   const rows = bars.map(([label, count, style]) => [
     oneLine(label, 24),
     String(count).padStart(String(most).length),

@@ -10,7 +10,7 @@ import { AUDIT, aPanelReport, aReviewer, FULL, manyFindings, PERSON } from './sa
 
 const text = (fields, view = PERSON) => renderReport(aReport(fields), 'text', view);
 const linesOf = (output) => output.trimEnd().split('\n');
-const rowsOf = (output, width = 80) =>
+const countRows = (output, width = 80) =>
   linesOf(output).reduce((n, line) => n + (Math.ceil(line.length / width) || 1), 0);
 const PASS = { verdict: 'APPROVE', findings: [] };
 const NEXT = ['Fix it: reviewgate run --fix', 'Disagree? reviewgate dismiss a3f9c1 --reason "…"'];
@@ -78,7 +78,7 @@ describe('a block', () => {
       const findings = manyFindings(count, { detail, title, suggestion: detail });
       const output = await text({ findings, filtered: aPanelReport().filtered, next: NEXT });
       const shown = output.match(/\b1000\d\d$/gm);
-      expect(rowsOf(output)).toBeLessThanOrEqual(24);
+      expect(countRows(output)).toBeLessThanOrEqual(24);
       expect(shown).toEqual(findings.slice(0, shown.length).map(({ id }) => id));
       expect(shown.length + Number(output.match(/(\d+) more blocking/)?.[1] ?? 0)).toBe(count);
       expect(output).toContain('filtered');
@@ -88,7 +88,7 @@ describe('a block', () => {
 
   test('at the cap, shows what each cycle tried and what remains', async () => {
     const output = await renderReport(aPanelReport(), 'text', PERSON);
-    expect(rowsOf(output)).toBeLessThanOrEqual(24);
+    expect(countRows(output)).toBeLessThanOrEqual(24);
     expect(output).toContain('Cycle 1: changed src/cart.js → 2 still block\n    Guarded against a missing list.');
     expect(output).toContain('Fix saved, not applied (by claude): the cap of 3 cycles was reached');
     expect(output).toContain('still open after 2 fix attempts · severity disputed: codex (P0), gemini (P1)');

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type LoadedConfig, loadConfig } from '../../config/load.js';
 import { resolveOwnPath } from '../../config/own-layers.js';
-import { workingPolicy } from '../../config/versions.js';
+import { workingConfig } from '../../config/versions.js';
 import { messageOf, systemCode, UsageError } from '../../core/errors.js';
 import { isRecord } from '../../core/json.js';
 import { packageFile } from '../../core/paths.js';
@@ -32,7 +32,7 @@ function table({ config, origins }: LoadedConfig): string {
 
 async function writeStarter(root: string, named: string | undefined): Promise<void> {
   const taken = (name: string) => new UsageError(`${name} already holds settings`, 'Edit it, or remove it first.');
-  const [existing] = named ? [] : (await workingPolicy(root)).sources;
+  const [existing] = named ? [] : (await workingConfig(root)).sources;
   if (existing) throw taken(join(root, existing.name));
   const path = named ?? join(root, '.reviewgaterc');
   if (/\.ya?ml$/i.test(path)) throw new UsageError(`--init writes JSON, not ${path}`, 'Name a .json file instead.');

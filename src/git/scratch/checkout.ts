@@ -7,7 +7,7 @@ import { SUBMODULE_MODE } from '../changes.js';
 import { removeFolder } from '../folders.js';
 import { copyIndex } from '../index-copy.js';
 import { writeBorrowingRepository } from '../isolation.js';
-import { decodeName, encodeName, foldersOf } from '../names.js';
+import { ancestorFolders, decodeName, encodeName } from '../names.js';
 import type { Repo } from '../repo.js';
 import { GitError, type GitPlace, runGit } from '../run.js';
 import type { TreeEntry } from '../tree.js';
@@ -64,7 +64,7 @@ function listFolder(path: string): [string, Dirent<string | Buffer>][] {
 /** Removes all that the tree lacks. `git clean` would leave a nested `.git`, and anything in a submodule's folder. */
 function sweep({ dir, entries }: Checkout): void {
   const files = new Set<string>();
-  const folders = foldersOf(entries.map((entry) => entry.path));
+  const folders = ancestorFolders(entries.map((entry) => entry.path));
   for (const { path, mode } of entries) (mode === SUBMODULE_MODE ? folders : files).add(path);
   const visit = (prefix: string): void => {
     // A folder left read-only would stop the next fixer; failing here has the checkout rebuilt.

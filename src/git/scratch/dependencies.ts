@@ -10,7 +10,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join, posix, sep } from 'node:path';
-import { foldersOf } from '../names.js';
+import { ancestorFolders } from '../names.js';
 import type { Checkout } from './checkout.js';
 
 const DEPENDENCY_FOLDERS = ['node_modules', '.venv', 'venv', 'vendor', 'vendor/bundle', '.bundle'];
@@ -27,7 +27,7 @@ const NAMES_WORK_TREE = /^\.?venv\/(?:bin\/[^/]+|.*\.(?:pth|egg-link)|.*\/__edit
 const MAX_SCRIPT_BYTES = 256 * 1024;
 
 /** A workspace package is a link into the work tree; its twin in the checkout holds the fix. */
-function targetOf({ repo, dir }: Checkout, source: string): string {
+function linkTarget({ repo, dir }: Checkout, source: string): string {
   const real = realpathSync(source);
   if (!`${real}${sep}`.startsWith(repo.root + sep)) return source;
   const inside = real.slice(repo.root.length);
@@ -53,14 +53,14 @@ function mirror(checkout: Checkout, folder: string, path: string): void {
     const moved = text.split(repo.root).reduce((all, rest) => all + (/^[\w.-]/.test(rest) ? repo.root : dir) + rest);
     writeFileSync(twin, moved, { mode: stat.mode });
   } else {
-    symlinkSync(targetOf(checkout, source), twin, stat.isDirectory() ? 'junction' : 'file');
+    symlinkSync(linkTarget(checkout, source), twin, stat.isDirectory() ? 'junction' : 'file');
   }
 }
 
 /** Makes the user's installed dependencies reachable from the checkout. Returns the paths that it added. */
 export function linkDependencies(checkout: Checkout): string[] {
   const linked: string[] = [];
-  for (const folder of foldersOf(checkout.entries.map((entry) => entry.path))) {
+  for (const folder of ancestorFolders(checkout.entries.map((entry) => entry.path))) {
     for (const name of DEPENDENCY_FOLDERS) {
       const path = posix.join(folder, name);
       if (!existsSync(join(checkout.repo.root, path))) continue;

@@ -2,13 +2,13 @@ import { appendFileSync, lstatSync, mkdirSync, readFileSync, rmSync, writeFileSy
 import { join } from 'node:path';
 import { IncompleteError } from '../../core/errors.js';
 import { encodeLike } from '../../core/text.js';
-import { encodeName, foldersOf } from '../names.js';
+import { ancestorFolders, encodeName } from '../names.js';
 import { type Checkout, writeLooseObject } from './checkout.js';
 
 function writeInside(dir: string, path: string, text: string): void {
   const refuse = (): Error => new IncompleteError(`${path} is not a file of the scratch checkout`);
   if (path.split('/').some((part) => /^(?:\.{0,2}|\.git)$/i.test(part))) throw refuse();
-  for (const folder of [...foldersOf([path])].sort()) {
+  for (const folder of [...ancestorFolders([path])].sort()) {
     const name = encodeName(join(dir, folder));
     const stat = lstatSync(name, { throwIfNoEntry: false });
     if (!stat) mkdirSync(name);

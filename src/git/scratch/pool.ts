@@ -24,7 +24,7 @@ function slotsIn(pool: string): string[] {
   return names.sort().map((name) => join(pool, name));
 }
 
-function ageOf(path: string): number {
+function ageMs(path: string): number {
   return existsSync(path) ? Date.now() - lstatSync(path).mtimeMs : Number.POSITIVE_INFINITY;
 }
 
@@ -68,9 +68,9 @@ async function handBack(pool: string, slot: Slot): Promise<void> {
 }
 
 async function prunePool(pool: string): Promise<void> {
-  const abandoned = ageOf(pool) > MAX_IDLE_MS;
+  const abandoned = ageMs(pool) > MAX_IDLE_MS;
   for (const dir of slotsIn(pool)) {
-    const lock = ageOf(join(dir, IDLE_MARK)) > MAX_IDLE_MS && tryLock(`${dir}.lock`);
+    const lock = ageMs(join(dir, IDLE_MARK)) > MAX_IDLE_MS && tryLock(`${dir}.lock`);
     if (lock) await retire({ dir, lock });
   }
   if (abandoned && readdirSync(pool).length === 0) rmdirSync(pool);
@@ -80,10 +80,10 @@ async function prunePool(pool: string): Promise<void> {
 async function prune(env: Env): Promise<void> {
   const pools = privateFolder(env, 'scratch');
   const mark = join(pools, 'pruned');
-  if (ageOf(mark) < DAY_MS) return;
+  if (ageMs(mark) < DAY_MS) return;
   writeFileSync(mark, new Date().toISOString());
   const inside = (dir: string): string[] => readdirSync(dir).map((name) => join(dir, name));
-  const leftovers = inside(privateFolder(env, 'tmp')).filter((path) => ageOf(path) > DAY_MS);
+  const leftovers = inside(privateFolder(env, 'tmp')).filter((path) => ageMs(path) > DAY_MS);
   const everyPool = inside(pools).filter((path) => path !== mark);
   await Promise.allSettled([...leftovers.map(removeFolder), ...everyPool.map(prunePool)]);
 }

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { splitLines } from '../../core/text.js';
-import { parentOf } from '../names.js';
+import { parentFolder } from '../names.js';
 import { type PathTest, patternTest } from '../pathspec.js';
 import type { Repo } from '../repo.js';
 import { git } from '../run.js';
@@ -36,9 +36,11 @@ export function sparseTest({ patterns }: Sparse): PathTest {
   const folders = new Map([['', false]]);
   const hasFolder = (folder: string): boolean => {
     const included =
-      folders.get(folder) ?? rules.findLast((rule) => rule.matches(folder))?.included ?? hasFolder(parentOf(folder));
+      folders.get(folder) ??
+      rules.findLast((rule) => rule.matches(folder))?.included ??
+      hasFolder(parentFolder(folder));
     folders.set(folder, included);
     return included;
   };
-  return (path) => fileRules.findLast((rule) => rule.matches(path))?.included ?? hasFolder(parentOf(path));
+  return (path) => fileRules.findLast((rule) => rule.matches(path))?.included ?? hasFolder(parentFolder(path));
 }

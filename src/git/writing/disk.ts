@@ -17,8 +17,8 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { IncompleteError, systemCode } from '../../core/errors.js';
-import { decodeName, encodeName, foldersOf, parentOf } from '../names.js';
-import type { Content } from './merge.js';
+import { ancestorFolders, decodeName, encodeName, parentFolder } from '../names.js';
+import type { FileState } from './merge-file.js';
 
 /** Someone else changed a file or the index after the plan was made. A new plan may succeed. */
 export class MovedError extends IncompleteError {}
@@ -26,22 +26,22 @@ export class MovedError extends IncompleteError {}
 /** Where a file waits when it has to cross to another file system first. */
 export const LANDING = '.reviewgate-landing';
 
-function statOf(root: string, path: string): Stats | undefined {
+function statPath(root: string, path: string): Stats | undefined {
   return lstatSync(encodeName(join(root, path)), { throwIfNoEntry: false });
 }
 
 /** The outermost thing on the way to `path` that exists and is not a real folder. Links are never followed. */
-function blockerOf(root: string, path: string): string | undefined {
-  const outermostFirst = [...foldersOf([path])].slice(1).reverse();
-  return outermostFirst.find((folder) => statOf(root, folder)?.isDirectory() === false);
+function findBlocker(root: string, path: string): string | undefined {
+  const outermostFirst = [...ancestorFolders([path])].slice(1).reverse();
+  return outermostFirst.find((folder) => statPath(root, folder)?.isDirectory() === false);
 }
 
 function statInTree(root: string, path: string): Stats | undefined {
-  return blockerOf(root, path) === undefined ? statOf(root, path) : undefined;
+  return findBlocker(root, path) === undefined ? statPath(root, path) : undefined;
 }
 
 /** Null where there is no file or link, even if something else is there: see `isObstructed`. */
-export function readContent(root: string, path: string): Content | null {
+export function readContent(root: string, path: string): FileState | null {
   const stat = statInTree(root, path);
   const name = encodeName(join(root, path));
   if (stat?.isSymbolicLink()) return { link: true, mode: 0, data: readlinkSync(name, 'latin1') };
@@ -49,24 +49,24 @@ export function readContent(root: string, path: string): Content | null {
 }
 
 function vanishesWith(root: string, path: string, removed: ReadonlySet<string>): boolean {
-  if (!statOf(root, path)?.isDirectory()) return removed.has(path);
+  if (!statPath(root, path)?.isDirectory()) return removed.has(path);
   const names = readdirSync(encodeName(join(root, path)), 'buffer');
   return names.length > 0 && names.every((name) => vanishesWith(root, `${path}/${decodeName(name)}`, removed));
 }
 
 /** Whether something would still be in the way of a new file at `path`, once the files in `removed` are gone. */
 export function isObstructed(root: string, path: string, removed: ReadonlySet<string>): boolean {
-  const blocker = blockerOf(root, path);
+  const blocker = findBlocker(root, path);
   if (blocker !== undefined) return !removed.has(blocker);
-  return statOf(root, path) !== undefined && !vanishesWith(root, path, removed);
+  return statPath(root, path) !== undefined && !vanishesWith(root, path, removed);
 }
 
 export function existingFolders(root: string, paths: readonly string[]): string[] {
-  return [...foldersOf(paths)].filter((folder) => statInTree(root, folder)?.isDirectory());
+  return [...ancestorFolders(paths)].filter((folder) => statInTree(root, folder)?.isDirectory());
 }
 
 /** Writes `content` whole and to the disk itself, ready to be renamed into place. */
-export function stageContent(staged: string, content: Content): void {
+export function stageContent(staged: string, content: FileState): void {
   rmSync(staged, { force: true });
   if (content.link) {
     symlinkSync(Buffer.from(content.data, 'latin1'), staged);
@@ -94,9 +94,9 @@ export function moveInto(staged: string, target: string): void {
 }
 
 export function placeFile(root: string, path: string, staged: string): void {
-  mkdirSync(encodeName(join(root, parentOf(path))), { recursive: true });
+  mkdirSync(encodeName(join(root, parentFolder(path))), { recursive: true });
   // Run as root, as in a container, the file would otherwise be taken from its owner.
-  const owner = process.getuid?.() === 0 ? (statOf(root, path) ?? statOf(root, parentOf(path))) : undefined;
+  const owner = process.getuid?.() === 0 ? (statPath(root, path) ?? statPath(root, parentFolder(path))) : undefined;
   if (owner && owner.uid !== 0) lchownSync(staged, owner.uid, owner.gid);
   moveInto(staged, join(root, path));
 }

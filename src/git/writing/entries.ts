@@ -1,10 +1,10 @@
 import type { Step } from '../../core/change.js';
 import { LINK_MODE } from '../changes.js';
-import { foldersOf, joinFields, splitFields } from '../names.js';
+import { ancestorFolders, joinFields, splitFields } from '../names.js';
 import { readObjects } from '../objects.js';
 import type { Repo } from '../repo.js';
 import { GitError, type GitPlace, git, runGit } from '../run.js';
-import { CLASH, type Content, mergeContent } from './merge.js';
+import { CLASH, type FileState, mergeContent } from './merge-file.js';
 
 // A split index would write beside the real one.
 const UPDATE_INDEX = ['-c', 'core.splitIndex=false', 'update-index'];
@@ -32,7 +32,7 @@ export function skipsWorkTree(tag: string | undefined): boolean {
   return tag?.toUpperCase() === 'S';
 }
 
-export function blobOf(state: string): string {
+export function blobId(state: string): string {
   return state.slice(state.indexOf(' ') + 1);
 }
 
@@ -72,10 +72,10 @@ async function mergeState(repo: Repo, current: string | null, { from, to }: Step
   if (current === null || from === null || to === null) return CLASH;
   const states = [current, from, to];
   if (!states.every((state) => /^1[02]0/.test(state))) return CLASH;
-  const objects = await readObjects(repo, states.map(blobOf));
-  const [ours = null, base = null, theirs = null] = states.map((state, at): Content => {
+  const objects = await readObjects(repo, states.map(blobId));
+  const [ours = null, base = null, theirs = null] = states.map((state, at): FileState => {
     const data = objects[at]?.bytes.toString('latin1');
-    if (data === undefined) throw new GitError(`the object ${blobOf(state)} is missing`, 'Run `git fsck`.');
+    if (data === undefined) throw new GitError(`the object ${blobId(state)} is missing`, 'Run `git fsck`.');
     return { link: state.startsWith(LINK_MODE), mode: Number.parseInt(state.slice(3, 6), 8), data };
   });
   const merged = await mergeContent(repo.env, ours, base, theirs);
@@ -90,8 +90,10 @@ function displacing(entries: Entries, steps: readonly Step[]): string[] {
   if (added.length === 0) return [];
   const staying = new Set(entries.keys());
   for (const { path, to } of steps) if (to === null) staying.delete(path);
-  const folders = foldersOf(staying);
-  return added.filter((path) => folders.has(path) || [...foldersOf([path])].some((folder) => staying.has(folder)));
+  const folders = ancestorFolders(staying);
+  return added.filter(
+    (path) => folders.has(path) || [...ancestorFolders([path])].some((folder) => staying.has(folder)),
+  );
 }
 
 /** The steps that make `wanted` in an index that may hold other work. */

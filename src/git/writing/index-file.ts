@@ -35,11 +35,11 @@ export function indexesInForce(repo: Repo): string[] {
   return isTemporaryIndex(repo) ? [...new Set([`${restingIndex(repo)}.lock`, repo.indexFile])] : [repo.indexFile];
 }
 
-export function placeOfIndex(repo: Repo, file: string): GitPlace {
+export function gitOnIndex(repo: Repo, file: string): GitPlace {
   return { root: repo.root, env: { ...repo.env, GIT_INDEX_FILE: file } };
 }
 
-function stampOf(file: string): string {
+function fileStamp(file: string): string {
   const stat = statSync(file, { bigint: true, throwIfNoEntry: false });
   return `${stat?.ino} ${stat?.size} ${stat?.mtimeNs} ${stat?.ctimeNs}`;
 }
@@ -47,9 +47,9 @@ function stampOf(file: string): string {
 /** Its name is new each time, so a git process left over from a killed run cannot write to it. */
 export function draftIndex(repo: Repo, file: string, folder: string): IndexDraft {
   const copy = join(mkdtempSync(join(folder, 'index-')), 'index');
-  const stamp = stampOf(file);
+  const stamp = fileStamp(file);
   copyIndex(file, copy);
-  return { file, copy, place: placeOfIndex(repo, copy), stamp };
+  return { file, copy, place: gitOnIndex(repo, copy), stamp };
 }
 
 /** A link makes the lock appear with its text already in it, so a lock of ours can always be told from git's. */
@@ -73,9 +73,9 @@ export function replaceIndex(repo: Repo, { file, copy, stamp }: Omit<IndexDraft,
   if (!lock && !existsSync(file)) throw new IncompleteError('git gave up the commit', 'Commit again.');
   if (lock) takeLock(lock, `${copy}.owner`);
   try {
-    if (stampOf(file) !== stamp) throw new MovedError('the index keeps changing');
+    if (fileStamp(file) !== stamp) throw new MovedError('the index keeps changing');
     moveInto(copy, file);
-    return stampOf(file);
+    return fileStamp(file);
   } finally {
     if (lock) rmSync(lock, { force: true });
   }

@@ -5,13 +5,13 @@ import { digest } from '../../core/hash.js';
 import { waitForLock } from '../../core/lock.js';
 import type { Repo } from '../repo.js';
 import type { IndexStep } from './entries.js';
-import type { FileStep } from './files.js';
-import type { RefStep } from './plan.js';
+import type { FileStep } from './file-steps.js';
+import type { RefStep } from './write-plan.js';
 
 const FORMAT_VERSION = 1;
 
 /** Everything needed to take a change back, written before any of it is made. */
-export interface Change {
+export interface JournalEntry {
   kind: 'fix' | 'undo';
   files: FileStep[];
   index: IndexStep[];
@@ -63,7 +63,7 @@ export class Journal {
     mkdirSync(this.pending, { recursive: true, mode: 0o700 });
   }
 
-  begin(data: Change): void {
+  begin(data: JournalEntry): void {
     const draft = `${this.pendingChange}.tmp`;
     const text = JSON.stringify({ formatVersion: FORMAT_VERSION, checksum: digest(data), data });
     writeFileSync(draft, text, { mode: 0o600, flush: true });
@@ -71,10 +71,10 @@ export class Journal {
   }
 
   /** Null when there is none. */
-  read(file: string): Change | 'damaged' | null {
+  read(file: string): JournalEntry | 'damaged' | null {
     if (!existsSync(file)) return null;
     const text = readFileSync(file, 'utf8');
-    let stored: { formatVersion?: number; checksum?: string; data?: Change } | null;
+    let stored: { formatVersion?: number; checksum?: string; data?: JournalEntry } | null;
     try {
       stored = JSON.parse(text);
     } catch {
@@ -86,7 +86,7 @@ export class Journal {
     return stored?.data && stored.checksum === digest(stored.data) ? stored.data : 'damaged';
   }
 
-  finish({ kind }: Change): void {
+  finish({ kind }: JournalEntry): void {
     if (kind === 'fix') renameSync(this.pendingChange, this.lastFix);
     else rmSync(this.lastFix, { force: true });
     this.close();

@@ -2,12 +2,12 @@ import { existsSync } from 'node:fs';
 import { describeObjects, unpackObjects } from '../objects.js';
 import type { Repo } from '../repo.js';
 import { readContent } from './disk.js';
-import { blobOf, type IndexStep, readEntries, stateIn, writeEntries } from './entries.js';
+import { blobId, type IndexStep, readEntries, stateIn, writeEntries } from './entries.js';
 import { draftIndex, indexesInForce, isTemporaryIndex, replaceIndex } from './index-file.js';
-import { type Change, Journal } from './journal.js';
+import { Journal, type JournalEntry } from './journal.js';
 
 /** The fix's new files that this commit lacks, if it holds all the rest of the fix and HEAD does not. */
-async function leftOut(repo: Repo, { index }: Change): Promise<IndexStep[]> {
+async function leftOut(repo: Repo, { index }: JournalEntry): Promise<IndexStep[]> {
   const added = index.filter(({ from, path }) => from === null && readContent(repo.root, path) !== null);
   const rest = index.filter(({ from }) => from !== null);
   if (added.length === 0) return [];
@@ -15,7 +15,7 @@ async function leftOut(repo: Repo, { index }: Change): Promise<IndexStep[]> {
   const [entries, committed] = await Promise.all([readEntries(repo), describeObjects(repo, names)]);
   const isRetry =
     rest.every(({ path, to }) => stateIn(entries, path) === to) &&
-    rest.some(({ to }, at) => (to && blobOf(to)) !== (committed[at]?.id ?? null));
+    rest.some(({ to }, at) => (to && blobId(to)) !== (committed[at]?.id ?? null));
   return isRetry ? added.filter(({ path }) => !entries.has(path)) : [];
 }
 

@@ -4,19 +4,19 @@ import { unpackObjects } from '../objects.js';
 import type { Repo } from '../repo.js';
 import { existingFolders, LANDING, placeFile, pruneFolders, removeFile, stageContent } from './disk.js';
 import { readEntries, reversed, stateIn, updateIndex, writeEntries } from './entries.js';
-import { planFiles, removedBy } from './files.js';
+import { planFiles, removedBy } from './file-steps.js';
 import {
   draftIndex,
+  gitOnIndex,
   indexesInForce,
   isTemporaryIndex,
-  placeOfIndex,
   removeOwnIndexLock,
   replaceIndex,
   restingIndex,
   waitForIndex,
 } from './index-file.js';
-import type { Change, Journal } from './journal.js';
-import { sameContent } from './merge.js';
+import type { Journal, JournalEntry } from './journal.js';
+import { sameContent } from './merge-file.js';
 import { readRef, removeOwnRefLocks } from './refs.js';
 
 function isStaged(file: string): boolean {
@@ -24,7 +24,7 @@ function isStaged(file: string): boolean {
 }
 
 /** Edits made since are merged; a file whose edits clash is left as it is. Safe to repeat after another kill. */
-async function rollBackFiles(repo: Repo, journal: Journal, { files, folders }: Change) {
+async function rollBackFiles(repo: Repo, journal: Journal, { files, folders }: JournalEntry) {
   const paths = files.map(({ path }) => path);
   for (const folder of existingFolders(repo.root, paths)) rmSync(join(repo.root, folder, LANDING), { force: true });
   const positions = new Map(paths.map((path, at) => [path, at]));
@@ -46,8 +46,8 @@ async function rollBackFiles(repo: Repo, journal: Journal, { files, folders }: C
 }
 
 /** Entries that still hold the change go back. Any other was staged by the user since. */
-async function rollBackEntries(repo: Repo, journal: Journal, change: Change, file: string): Promise<void> {
-  const entries = await readEntries(placeOfIndex(repo, file));
+async function rollBackEntries(repo: Repo, journal: Journal, change: JournalEntry, file: string): Promise<void> {
+  const entries = await readEntries(gitOnIndex(repo, file));
   const steps = change.index.filter(({ path, to }) => stateIn(entries, path) === to).map(reversed);
   if (steps.length === 0) return;
   await waitForIndex(repo);
@@ -60,8 +60,8 @@ async function rollBackEntries(repo: Repo, journal: Journal, change: Change, fil
 /** `git commit -a` or `git commit <path>` read the half-changed files before its hook could run, so it reads again. */
 async function retakeFiles(repo: Repo, journal: Journal, restored: readonly string[]): Promise<void> {
   const lock = `${restingIndex(repo)}.lock`;
-  const resting = await readEntries(placeOfIndex(repo, restingIndex(repo)));
-  const taken = await readEntries(placeOfIndex(repo, lock));
+  const resting = await readEntries(gitOnIndex(repo, restingIndex(repo)));
+  const taken = await readEntries(gitOnIndex(repo, lock));
   const paths = restored.filter((path) => stateIn(taken, path) !== stateIn(resting, path));
   if (paths.length === 0) return;
   for (const file of indexesInForce(repo)) {
@@ -72,7 +72,7 @@ async function retakeFiles(repo: Repo, journal: Journal, restored: readonly stri
 }
 
 /** Takes back as much of `change` as was made, and closes the journal. Returns what there is to add for the user. */
-export async function rollBack(repo: Repo, journal: Journal, change: Change): Promise<string> {
+export async function rollBack(repo: Repo, journal: Journal, change: JournalEntry): Promise<string> {
   const { restored, clashes } = await rollBackFiles(repo, journal, change);
   if (!change.temporary && change.index.length > 0) {
     for (const file of new Set([restingIndex(repo), ...indexesInForce(repo)])) {
@@ -88,7 +88,7 @@ export async function rollBack(repo: Repo, journal: Journal, change: Change): Pr
 }
 
 /** Files are written first, then the index, then the ref: a change is complete if its last part is there. */
-async function isComplete(repo: Repo, journal: Journal, { temporary, drafts, head }: Change): Promise<boolean> {
+async function isComplete(repo: Repo, journal: Journal, { temporary, drafts, head }: JournalEntry): Promise<boolean> {
   if (temporary || !existsSync(journal.filesDone)) return false;
   if (drafts.some((draft) => existsSync(join(journal.pending, draft)))) return false;
   if (!head) return true;

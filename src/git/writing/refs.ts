@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Repo } from '../repo.js';
 import { git } from '../run.js';
 import { goesAway } from './index-file.js';
-import type { RefStep } from './plan.js';
+import type { RefStep } from './write-plan.js';
 
 /** Empty when there is no such ref. */
 export function readRef(repo: Repo, ref: string): Promise<string> {

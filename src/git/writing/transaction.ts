@@ -3,18 +3,18 @@ import { relative } from 'node:path';
 import { sortedOnce } from '../../core/collections.js';
 import { ExpectedError, IncompleteError, messageOf, systemCode } from '../../core/errors.js';
 import { copyIndex } from '../index-copy.js';
-import { foldersOf } from '../names.js';
+import { ancestorFolders } from '../names.js';
 import { packObjects } from '../objects.js';
 import type { Repo } from '../repo.js';
 import { existingFolders, MovedError, placeFile, pruneFolders, readContent, removeFile, stageContent } from './disk.js';
-import { blobOf } from './entries.js';
-import { type FileStep, removedBy } from './files.js';
+import { blobId } from './entries.js';
+import { type FileStep, removedBy } from './file-steps.js';
 import { isTemporaryIndex, replaceIndex } from './index-file.js';
-import { type Change, Journal } from './journal.js';
-import { sameContent } from './merge.js';
-import type { WritePlan } from './plan.js';
+import { Journal, type JournalEntry } from './journal.js';
+import { sameContent } from './merge-file.js';
 import { recover, rollBack } from './recover.js';
 import { moveRef } from './refs.js';
+import type { WritePlan } from './write-plan.js';
 
 /** An editor's `git status` rewrites the index at any time, so one plan going stale means little. */
 const ATTEMPTS = 5;
@@ -23,14 +23,19 @@ type WriteResult = { paths: string[] } | { clashes: string[] };
 export type ApplyResult = { applied: true; paths: string[] } | { applied: false; clashes: string[] };
 
 /** Takes all the disk space that making the change, or taking it back, will need. */
-async function prepare(repo: Repo, journal: Journal, kind: Change['kind'], plan: WritePlan): Promise<Change> {
+async function prepare(
+  repo: Repo,
+  journal: Journal,
+  kind: JournalEntry['kind'],
+  plan: WritePlan,
+): Promise<JournalEntry> {
   const { files, index, head } = plan;
   files.forEach((step, at) => {
     if (step.from) stageContent(journal.staged(at, 'from'), step.from);
     if (step.to) stageContent(journal.staged(at, 'to'), step.to);
   });
   for (const { file, copy } of plan.drafts) copyIndex(file, `${copy}.before`);
-  const blobs = index.flatMap(({ from, to }) => [from, to].flatMap((state) => (state ? blobOf(state) : [])));
+  const blobs = index.flatMap(({ from, to }) => [from, to].flatMap((state) => (state ? blobId(state) : [])));
   const objects = await packObjects(repo, [...blobs, ...(head ? [head.from, `^${head.to}`] : [])]);
   const paths = files.map(({ path }) => path);
   const folders = existingFolders(repo.root, paths);
@@ -47,7 +52,7 @@ function writeFiles(repo: Repo, journal: Journal, { files, keepFolders }: WriteP
     removeFile(repo.root, step.path);
   }
   // The user's shell may be standing in a folder that empties.
-  pruneFolders(repo.root, removedBy(files), [...keepFolders, ...foldersOf([repo.prefix])]);
+  pruneFolders(repo.root, removedBy(files), [...keepFolders, ...ancestorFolders([repo.prefix])]);
   files.forEach((step, at) => {
     if (step.to === null) return;
     requireUnchanged(step);
@@ -56,7 +61,7 @@ function writeFiles(repo: Repo, journal: Journal, { files, keepFolders }: WriteP
 }
 
 /** Nothing is awaited from the first file to the last index, so no signal handler can run in between. */
-async function write(repo: Repo, journal: Journal, change: Change, plan: WritePlan): Promise<void> {
+async function write(repo: Repo, journal: Journal, change: JournalEntry, plan: WritePlan): Promise<void> {
   const replaced: { file: string; copy: string; stamp: string }[] = [];
   try {
     writeFiles(repo, journal, plan);
@@ -78,7 +83,7 @@ async function write(repo: Repo, journal: Journal, change: Change, plan: WritePl
 async function attempt(
   repo: Repo,
   journal: Journal,
-  kind: Change['kind'],
+  kind: JournalEntry['kind'],
   plan: WritePlan,
   signal?: AbortSignal,
 ): Promise<WriteResult> {
@@ -119,7 +124,7 @@ function explained(error: unknown, journal: Journal): unknown {
  */
 export async function transact(
   repo: Repo,
-  kind: Change['kind'],
+  kind: JournalEntry['kind'],
   makePlan: (journal: Journal) => Promise<WritePlan>,
   signal?: AbortSignal,
 ): Promise<WriteResult> {

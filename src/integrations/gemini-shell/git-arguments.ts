@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { isKnown, isOneWord } from './script.js';
+import { isKnown, isOneWord } from './shell-parser.js';
 import type { GitStep } from './steps.js';
 
 /** `harmless` changes no file, index or branch. `unknown` may. */
@@ -118,6 +118,6 @@ const SUBCOMMANDS = new Map<string, (args: string[]) => Effect>([
 ]);
 
 /** What `git <name> <args>` does; null for a name that is not listed here, which may be an alias. */
-export function effectOfGit(name: string, args: string[]): Effect | null {
+export function gitEffect(name: string, args: string[]): Effect | null {
   return SUBCOMMANDS.get(name)?.(args) ?? null;
 }

@@ -3,19 +3,19 @@ import { resolve } from 'node:path';
 import type { Env } from '../../core/env.js';
 import { homeDir } from '../../core/paths.js';
 import { oneLine } from '../../core/text.js';
-import { effectOfGit } from './git-arguments.js';
+import { gitEffect } from './git-arguments.js';
 import {
   type Call,
-  callOf,
-  gitCallOf,
   HARMLESS,
   isGated,
   mentionsGatedGit,
+  parseCall,
+  parseGitCall,
   passesOnGit,
   redirectsGit,
   SHELLS,
 } from './programs.js';
-import { type Command, isKnown, readScript, shownWord } from './script.js';
+import { type Command, isKnown, readScript, shownWord } from './shell-parser.js';
 import type { PlannedStep } from './simulate.js';
 import { CannotSimulate } from './steps.js';
 
@@ -40,7 +40,7 @@ const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: fal
 class Planner {
   readonly plan: CommandPlan = { steps: [], skipped: [], summary: undefined };
   /** Why nothing that comes later can be foreseen. */
-  private doubt: string | null = null;
+  private obstacle: string | null = null;
   /** A step that ran only if the commands before it succeeded, which is certain only until their `&&` chain ends. */
   private conditional: string | null = null;
   private readonly written: string[] = [];
@@ -54,26 +54,26 @@ class Planner {
     await this.commands(readScript(text, homeDir(this.env)), shell, mayBeSkipped);
   }
 
-  private async commands(commands: Command[], shell: Shell, inDoubtfulPlace: boolean): Promise<void> {
-    if (commands.some(({ after }) => after === '&')) this.doubt ??= 'a part of it runs in the background';
-    let mayBeSkipped = inDoubtfulPlace;
+  private async commands(commands: Command[], shell: Shell, scriptMayBeSkipped: boolean): Promise<void> {
+    if (commands.some(({ after }) => after === '&')) this.obstacle ??= 'a part of it runs in the background';
+    let mayBeSkipped = scriptMayBeSkipped;
     for (const [at, command] of commands.entries()) {
       const { after, words } = command;
       if (at > 0 && (after === ';' || after === '||')) {
-        this.doubt ??= this.conditional;
-        mayBeSkipped = inDoubtfulPlace || after === '||';
+        this.obstacle ??= this.conditional;
+        mayBeSkipped = scriptMayBeSkipped || after === '||';
       }
       const isPiped = after === '|' || commands[at + 1]?.after === '|';
       const own = isPiped ? { ...shell } : shell;
       for (const inner of command.inner) await this.commands(inner, { ...own }, mayBeSkipped);
       for (const file of command.writes) {
         if (isKnown(file)) this.written.push(resolve(own.cwd, file));
-        else this.doubt ??= `${quoted(words)} writes to a file whose name is not spelt out`;
+        else this.obstacle ??= `${quoted(words)} writes to a file whose name is not spelt out`;
       }
-      const changesState = await this.call(callOf(words), words, own, mayBeSkipped);
+      const changesState = await this.call(parseCall(words), words, own, mayBeSkipped);
       if (changesState && mayBeSkipped) this.conditional ??= `${quoted(words)} may or may not run before it`;
       // In `a || b && c`, c runs whether or not b did.
-      if (after === '||') this.doubt ??= this.conditional;
+      if (after === '||') this.obstacle ??= this.conditional;
       mayBeSkipped ||= !changesState;
     }
   }
@@ -83,8 +83,8 @@ class Planner {
     const { program, args } = call;
     const variables = { ...shell.variables, ...call.variables };
     const redirecting = Object.keys(call.variables).find(redirectsGit);
-    if (redirecting) this.doubt ??= `it sets ${redirecting}`;
-    if (call.isControlled) this.doubt ??= `it uses ${quoted(words.slice(0, 1))}`;
+    if (redirecting) this.obstacle ??= `it sets ${redirecting}`;
+    if (call.isControlled) this.obstacle ??= `it uses ${quoted(words.slice(0, 1))}`;
 
     if (program === 'git') return this.git(args, { cwd: shell.cwd, variables }, words);
     if (program === 'cd') return this.changeFolder(args, shell, words);
@@ -98,7 +98,7 @@ class Planner {
       const hidesGit = passesOnGit(isKnown(program) ? args : ['git', ...args]);
       if (hidesGit || hidesScript || (evaluates && mentionsGatedGit(this.text)))
         throw new CannotSimulate(`git is run through ${quoted(words)}`);
-      this.doubt ??= `${quoted(words)} runs first, and may change files or branches`;
+      this.obstacle ??= `${quoted(words)} runs first, and may change files or branches`;
     }
     return false;
   }
@@ -107,17 +107,17 @@ class Planner {
     const [folder = homeDir(this.env), ...more] = args.filter((arg) => arg !== '--');
     const path = resolve(shell.cwd, folder);
     if (more.length === 0 && isFolder(path)) shell.cwd = path;
-    else this.doubt ??= `${quoted(words)} does not name a folder that exists`;
+    else this.obstacle ??= `${quoted(words)} does not name a folder that exists`;
     return true;
   }
 
   private async git(given: string[], shell: Shell, words: string[], depth = 0): Promise<boolean> {
-    const { name, args, folders, oddOption } = gitCallOf(given);
+    const { name, args, folders, oddOption } = parseGitCall(given);
     const cwd = resolve(folders.length > 0 ? realpathSync(shell.cwd) : shell.cwd, ...folders);
-    const effect = effectOfGit(name, args);
+    const effect = gitEffect(name, args);
     if (effect === 'harmless') return false;
-    if (oddOption) this.doubt ??= `git is given ${quoted([oddOption])}`;
-    if (!isFolder(cwd)) this.doubt ??= `${quoted(words)} does not name a folder that exists`;
+    if (oddOption) this.obstacle ??= `git is given ${quoted([oddOption])}`;
+    if (!isFolder(cwd)) this.obstacle ??= `${quoted(words)} does not name a folder that exists`;
 
     if (effect === null && depth < MOST_ALIASES) {
       const { git } = await import('../../git/run.js');
@@ -132,14 +132,14 @@ class Planner {
     const step = typeof effect === 'object' ? effect : null;
     const gated = isGated(step?.kind ?? name);
     if (gated && shell.variables.REVIEWGATE === '0') this.plan.skipped.push(cwd);
-    else if (gated && this.doubt) throw new CannotSimulate(this.doubt);
+    else if (gated && this.obstacle) throw new CannotSimulate(this.obstacle);
     else if (step) {
       this.plan.steps.push({ step, cwd, written: [...this.written] });
       const summary = shell.variables.REVIEWGATE_SUMMARY;
       if (summary && isKnown(summary)) this.plan.summary = summary;
       return step.kind !== 'push';
     } else if (gated) throw new CannotSimulate(`${quoted(words)} has a variable, a wildcard or an unusual option`);
-    this.doubt ??= `${quoted(words)} runs first, and may change files or branches`;
+    this.obstacle ??= `${quoted(words)} runs first, and may change files or branches`;
     return false;
   }
 }

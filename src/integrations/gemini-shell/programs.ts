@@ -1,15 +1,14 @@
 import { basename } from 'node:path';
-import { isKnown } from './script.js';
-
-const setOf = (names: string): ReadonlySet<string> => new Set(names.split(/\s+/));
+import { wordSet } from '../../core/collections.js';
+import { isKnown } from './shell-parser.js';
 
 /** Programs that change no file, whatever their arguments. */
-export const HARMLESS = setOf(`: true false echo printf cat ls pwd test [ [[ head tail wc grep cut tr date sleep which
+export const HARMLESS = wordSet(`: true false echo printf cat ls pwd test [ [[ head tail wc grep cut tr date sleep which
   type whoami basename dirname exit set man`);
-export const SHELLS = setOf('sh bash dash zsh ksh');
+export const SHELLS = wordSet('sh bash dash zsh ksh');
 
-const KEYWORDS = setOf('if then elif else fi while until do done { } ! function');
-const WRAPPERS = setOf('env command builtin exec time nohup nice timeout');
+const KEYWORDS = wordSet('if then elif else fi while until do done { } ! function');
+const WRAPPERS = wordSet('env command builtin exec time nohup nice timeout');
 const ASSIGNMENT = /^([A-Za-z_]\w*)\+?=(.*)$/s;
 
 export interface Call {
@@ -22,7 +21,7 @@ export interface Call {
 }
 
 /** Looks past keywords, variables and wrappers such as `env` to the program that runs. */
-export function callOf(words: readonly string[]): Call {
+export function parseCall(words: readonly string[]): Call {
   const variables: Record<string, string> = {};
   let isControlled = false;
   let at = 0;
@@ -57,10 +56,10 @@ export interface GitCall {
   oddOption: string | null;
 }
 
-const TAKES_VALUE = setOf('-C -c --git-dir --work-tree --namespace --config-env');
-const HARMLESS_OPTIONS = setOf('--no-pager -P -p --paginate --no-optional-locks --no-advice');
+const TAKES_VALUE = wordSet('-C -c --git-dir --work-tree --namespace --config-env');
+const HARMLESS_OPTIONS = wordSet('--no-pager -P -p --paginate --no-optional-locks --no-advice');
 
-export function gitCallOf(words: readonly string[]): GitCall {
+export function parseGitCall(words: readonly string[]): GitCall {
   const folders: string[] = [];
   let oddOption: string | null = null;
   let at = 0;
@@ -80,7 +79,7 @@ export const isGated = (name: string | undefined): boolean => name === 'commit' 
 /** Whether these words hand a commit or a push to another program, as in `xargs git commit`. */
 export function passesOnGit(words: readonly string[]): boolean {
   const at = words.findIndex((word) => basename(word) === 'git');
-  return at >= 0 && isGated(gitCallOf(words.slice(at + 1)).name);
+  return at >= 0 && isGated(parseGitCall(words.slice(at + 1)).name);
 }
 
 /** For text that cannot be read as commands. */

@@ -43,7 +43,7 @@ export async function pushedRefs(
     setting(`remote.${remote}.mirror`).at(-1) === 'true' ? ['refs/*'] : setting(`remote.${remote}.push`);
   const refspecs = [step.refspecs, configured].find((list) => list.length > 0) ?? [byDefault];
 
-  const sourcesOf = (spec: string, source: string): string[] => {
+  const matchingRefs = (spec: string, source: string): string[] => {
     const names = [...refs.keys()];
     if (spec === ':')
       return names.filter(
@@ -63,7 +63,7 @@ export async function pushedRefs(
   const updates: PushUpdate[] = [];
   for (const spec of refspecs.map((each) => each.replace(/^\+/, ''))) {
     const [source = '', target] = spec.split(':');
-    for (const localRef of sourcesOf(spec, source)) {
+    for (const localRef of matchingRefs(spec, source)) {
       // A name such as `HEAD~1` means another commit once HEAD has moved.
       const localSha =
         refs.get(localRef) ?? (moved.size === 0 ? (await describeObjects(repo, [localRef]))[0]?.id : undefined);

@@ -8,6 +8,7 @@ import type { PushUpdate } from '../../git/push.js';
 import { findRepo, type Repo } from '../../git/repo.js';
 import { git } from '../../git/run.js';
 import { takeSnapshot } from '../../git/snapshot.js';
+import { currentRef } from '../../git/writing/refs.js';
 import { pushedRefs, type Refs } from './pushed-refs.js';
 import { Stage } from './stage.js';
 import { CannotSimulate, type CommitStep, type GitStep } from './steps.js';
@@ -22,18 +23,23 @@ export interface PlannedStep {
 export type Simulated = { repo: Repo } & ({ snapshot: Snapshot } | { remote: string; updates: PushUpdate[] });
 
 /** One repository, as it will be after the steps so far. */
-interface Future extends Refs {
+interface SimulatedRepo extends Refs {
   repo: Repo;
   stage: Stage;
   head: Repo['head'];
 }
 
-async function futureOf(repo: Repo, indexCopy: string): Promise<Future> {
-  const current = (await git(repo, ['symbolic-ref', '--quiet', 'HEAD'], { okCodes: [1] })) || 'HEAD';
-  return { repo, stage: new Stage(repo, indexCopy), head: repo.head, current, moved: new Map() };
+async function startSimulation(repo: Repo, indexCopy: string): Promise<SimulatedRepo> {
+  return {
+    repo,
+    stage: new Stage(repo, indexCopy),
+    head: repo.head,
+    current: await currentRef(repo),
+    moved: new Map(),
+  };
 }
 
-async function parentsOf({ repo, head }: Future, amend: boolean): Promise<string[]> {
+async function nextParents({ repo, head }: SimulatedRepo, amend: boolean): Promise<string[]> {
   if (!head) return [];
   if (amend) return splitLines(await git(repo, ['rev-parse', `${head.commit}^@`]));
   const mergeHead = join(repo.gitDir, 'MERGE_HEAD');
@@ -47,33 +53,22 @@ async function refuseIfRacing(repo: Repo): Promise<void> {
     throw new CannotSimulate('nothing is staged yet, so it could only record what another command stages meanwhile');
 }
 
-/** Moves the future's HEAD to a stand-in for the commit, which no ref points at. */
-async function commit(future: Future, cwd: string, step: CommitStep, at: Date): Promise<Snapshot> {
-  const { repo, stage, head } = future;
+/** Moves the state's HEAD to a stand-in for the commit, which no ref points at. */
+async function commit(state: SimulatedRepo, cwd: string, step: CommitStep, at: Date): Promise<Snapshot> {
+  const { repo, stage, head } = state;
   const indexFile = await stage.forCommit(cwd, step, head?.tree ?? repo.emptyTree);
   const staged = await takeSnapshot({ ...repo, indexFile }, { kind: 'staged' });
-  const parents = await parentsOf(future, step.amend);
+  const parents = await nextParents(state, step.amend);
   if (staged.head === (head?.tree ?? repo.emptyTree) && parents.length < 2 && !step.mayBeEmpty)
     await refuseIfRacing(repo);
   const identity = Object.entries({ NAME: 'reviewgate', EMAIL: 'reviewgate@invalid', DATE: at.toISOString() });
   const env = Object.fromEntries(
     ['AUTHOR', 'COMMITTER'].flatMap((role) => identity.map(([field, value]) => [`GIT_${role}_${field}`, value])),
   );
-  const id = await git(
-    repo,
-    [
-      'commit-tree',
-      ...parents.flatMap((parent) => ['-p', parent]),
-      '-m',
-      'The commit that is about to be made',
-      staged.head,
-    ],
-    {
-      env,
-    },
-  );
-  future.head = { commit: id, tree: staged.head };
-  future.moved.set(future.current, id);
+  const options = [...parents.flatMap((parent) => ['-p', parent]), '-m', 'The commit that is about to be made'];
+  const id = await git(repo, ['commit-tree', ...options, staged.head], { env });
+  state.head = { commit: id, tree: staged.head };
+  state.moved.set(state.current, id);
   return head && head !== repo.head ? { ...staged, base: head.tree } : staged;
 }
 
@@ -91,18 +86,18 @@ function refuseWritesInto({ root }: Repo, written: readonly string[]): void {
  */
 export function simulate(steps: readonly PlannedStep[], env: Env, at: Date): Promise<Simulated[]> {
   return withEmptyFolder(env, async (dir) => {
-    const futures = new Map<string, Future>();
-    const foreseen: Simulated[] = [];
+    const states = new Map<string, SimulatedRepo>();
+    const results: Simulated[] = [];
     for (const { step, cwd: typed, written } of steps) {
       const cwd = realpathSync(typed);
       const found = await findRepo(cwd, env);
       // Outside a work tree git refuses by itself.
       if (!found) continue;
-      const future = futures.get(found.root) ?? (await futureOf(found, join(dir, `index-${futures.size}`)));
-      futures.set(found.root, future);
-      const { repo, stage } = future;
+      const state = states.get(found.root) ?? (await startSimulation(found, join(dir, `index-${states.size}`)));
+      states.set(found.root, state);
+      const { repo, stage } = state;
       if (step.kind === 'push') {
-        foreseen.push({ repo, ...(await pushedRefs(repo, step, future)) });
+        results.push({ repo, ...(await pushedRefs(repo, step, state)) });
         continue;
       }
       refuseWritesInto(repo, written);
@@ -110,17 +105,17 @@ export function simulate(steps: readonly PlannedStep[], env: Env, at: Date): Pro
       else if (step.kind === 'rm') await stage.remove(cwd, step.args, step.cached);
       else if (step.kind === 'mv') await stage.move(cwd, step.sources, step.target);
       else if (step.kind === 'branch') {
-        future.current = `refs/heads/${step.name}`;
-        if (future.head) future.moved.set(future.current, future.head.commit);
+        state.current = `refs/heads/${step.name}`;
+        if (state.head) state.moved.set(state.current, state.head.commit);
       } else {
         // A submodule's new commit has no id yet for the repository around it to record.
-        const isInner = (other: Future): boolean =>
+        const isInner = (other: SimulatedRepo): boolean =>
           other.head !== other.repo.head && other.repo.root.startsWith(repo.root + sep);
-        if ([...futures.values()].some(isInner))
+        if ([...states.values()].some(isInner))
           throw new CannotSimulate('it first commits in a repository inside this one');
-        foreseen.push({ repo, snapshot: await commit(future, cwd, step, at) });
+        results.push({ repo, snapshot: await commit(state, cwd, step, at) });
       }
     }
-    return foreseen;
+    return results;
   });
 }

@@ -2,7 +2,7 @@ import { lstatSync } from 'node:fs';
 import { posix, relative, resolve, sep } from 'node:path';
 import { oneLine } from '../../core/text.js';
 import { SUBMODULE_MODE } from '../../git/changes.js';
-import { copyIndex, PRIVATE } from '../../git/index-copy.js';
+import { copyIndex, PRIVATE_INDEX } from '../../git/index-copy.js';
 import { joinFields, splitFields } from '../../git/names.js';
 import type { Repo } from '../../git/repo.js';
 import { type GitPlace, runGit } from '../../git/run.js';
@@ -121,7 +121,7 @@ export class Stage {
     { cwd = this.repo.root, file = this.file, input }: { cwd?: string; file?: string; input?: Buffer } = {},
   ): Promise<Buffer> {
     const place: GitPlace = { root: cwd, env: { ...this.repo.env, GIT_INDEX_FILE: file } };
-    const { exitCode, stdout, stderr } = await runGit(place, [...PRIVATE, ...args], { input, okCodes: 'any' });
+    const { exitCode, stdout, stderr } = await runGit(place, [...PRIVATE_INDEX, ...args], { input, okCodes: 'any' });
     if (exitCode !== 0) throw new CannotSimulate(`git would fail on the way: ${oneLine(stderr, 400)}`);
     return stdout;
   }

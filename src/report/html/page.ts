@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import type { Report } from '../../core/report.js';
-import { auditFacts, failuresOf, headline, headlineFacts, reasonOf, subjectFacts } from '../facts.js';
+import { auditFacts, headline, headlineFacts, reasonOf, reviewerFailures, subjectFacts } from '../facts.js';
 import type { View } from '../render.js';
-import { fileSections } from './files.js';
-import { findingCard } from './finding.js';
+import { fileSections } from './diff-view.js';
+import { findingCard } from './finding-card.js';
 import { html, Markup } from './markup.js';
-import { advice, coverage, findingIndex, fixCycles, matrix, scorecard, section } from './sections.js';
+import { advice, coverage, findingIndex, fixCycles, matrix, scorecard, section } from './panels.js';
 import { STYLE } from './style.js';
 
 /** Runs in the browser. The page reads well without it; it adds the filters and the theme switch. */
@@ -50,7 +50,7 @@ function contentPolicy(): string {
 function banner(report: Report): Markup {
   const outcome = headline(report);
   const reason = reasonOf(report);
-  const warnings = [...failuresOf(report), ...report.notices];
+  const warnings = [...reviewerFailures(report), ...report.notices];
   return html`<div class="panel banner" data-outcome="${outcome}">
 <div class="verdict"><h1>${outcome}</h1><span>${headlineFacts(report).join(' · ')}</span></div>
 <p class="muted">${subjectFacts(report).join(' · ')}</p>

@@ -3,7 +3,7 @@ import type { Finding } from '../../core/finding.js';
 import type { Report } from '../../core/report.js';
 import { clip, oneLine } from '../../core/text.js';
 import { subjectFacts } from '../facts.js';
-import { disagreesOnSeverity, fixHistoryOf, isFailedCommand, placeOf, raisedBy, standingOf } from '../labels.js';
+import { disagreesOnSeverity, fixHistoryNote, isFailedCommand, placeOf, raisedBy, standingOf } from '../labels.js';
 import type { View } from '../render.js';
 import { excerptWindow } from './card.js';
 import { outputTail, spaced } from './layout.js';
@@ -24,7 +24,7 @@ const MAX_CHARACTERS = 7900;
 const MAX_ASIDE = 4;
 const OUTPUT_ROWS = 20;
 
-const lengthOf = (lines: readonly string[]): number => sum(lines.map((line) => line.length + 1));
+const characterCount = (lines: readonly string[]): number => sum(lines.map((line) => line.length + 1));
 
 function within(lines: readonly string[], characters: number): string[] {
   return lines.length > 0 ? clip(lines.join('\n'), characters).split('\n') : [];
@@ -48,7 +48,7 @@ function details(finding: Finding, report: Report): string[] {
   if (isFailedCommand(finding)) return outputTail(finding.detail, 120, OUTPUT_ROWS);
   const cited = excerptWindow(finding.excerpt, 3).filter((line) => line.cited);
   const fields = {
-    Status: standingOf(finding) ?? fixHistoryOf(finding, report.fix),
+    Status: standingOf(finding) ?? fixHistoryNote(finding, report.fix),
     Code: cited.map(({ text }) => text).join(' ⏎ ') || finding.evidence,
     Problem: finding.detail,
     Fix: finding.suggestion,
@@ -66,14 +66,14 @@ function fitFindings(findings: readonly Finding[], report: Report, characters: n
   for (const [index, finding] of findings.entries()) {
     const heading = `${index + 1}. ${title(finding)}`;
     const entry = index === 0 ? within([heading, ...details(finding, report)], room - 1) : [heading];
-    if (index > 0 && room - lengthOf(entry) < characters / 2) break;
-    room -= lengthOf(entry);
+    if (index > 0 && room - characterCount(entry) < characters / 2) break;
+    room -= characterCount(entry);
     entries.push(entry);
   }
   for (const [index, finding] of findings.slice(1, entries.length).entries()) {
     const more = details(finding, report);
-    if (lengthOf(more) > room) break;
-    room -= lengthOf(more);
+    if (characterCount(more) > room) break;
+    room -= characterCount(more);
     entries[index + 1]?.push(...more);
   }
   return entries;
@@ -95,8 +95,8 @@ export function agentLines(report: Report, given: View): string[] {
     ...within(warningLines(report, view), 1200),
   ];
   const next = within(nextLines(report), 1500);
-  const spare = 250; // For the instruction, the count of the rest and the blank lines.
-  const entries = fitFindings(main, report, MAX_CHARACTERS - lengthOf([...head, ...tail, ...next]) - spare);
+  const extra = 250; // For the instruction, the count of the rest and the blank lines.
+  const entries = fitFindings(main, report, MAX_CHARACTERS - characterCount([...head, ...tail, ...next]) - extra);
   const more = moreLine([...main.slice(entries.length), ...aside.slice(MAX_ASIDE), ...minor]);
   if (entries.length === 0) return [...head, ...tail, ...more, ...next];
   return spaced([head, [instruction(report), ...entries.flat()], [...more, ...tail], next]);

@@ -5,7 +5,7 @@ import {
   challengeNote,
   disagreesOnSeverity,
   findingFacts,
-  fixHistoryOf,
+  fixHistoryNote,
   isFailedCommand,
   placeOf,
   raisedBy,
@@ -13,7 +13,7 @@ import {
   standingOf,
 } from '../labels.js';
 import type { View } from '../render.js';
-import { outputTail, paint, paragraph, SEVERITY_STYLE, widthOf } from './layout.js';
+import { outputTail, paint, paragraph, SEVERITY_STYLE, usableWidth } from './layout.js';
 
 const ALL = Number.POSITIVE_INFINITY;
 
@@ -21,50 +21,50 @@ const ALL = Number.POSITIVE_INFINITY;
 const SIZES = {
   line: { title: 0, code: 0, detail: 0, output: 0, fix: 0, notes: 0 },
   labelled: { title: 0, code: 0, detail: 0, output: 0, fix: 0, notes: 2 },
-  brief: { title: 1, code: 0, detail: 2, output: 4, fix: 1, notes: 2 },
+  short: { title: 1, code: 0, detail: 2, output: 4, fix: 1, notes: 2 },
   card: { title: 2, code: 3, detail: 4, output: 10, fix: 2, notes: 2 },
   whole: { title: ALL, code: ALL, detail: ALL, output: ALL, fix: ALL, notes: ALL },
 } as const;
 export type CardSize = keyof typeof SIZES;
 
 function headline(finding: Finding, view: View, titleRows: number): string[] {
-  const room = widthOf(view) - `${finding.severity}    ${finding.id}`.length;
+  const room = usableWidth(view) - `${finding.severity}    ${finding.id}`.length;
   const place = placeOf(finding);
-  const lead = place && `${place}  `;
+  const prefix = place && `${place}  `;
   const title = oneLine(finding.title);
-  const below = titleRows > 0 && lead.length + title.length > room;
+  const below = titleRows > 0 && prefix.length + title.length > room;
   // A path is never cut, since people click on it.
-  const beside = below ? '' : clip(title, Math.max(24, room - lead.length));
+  const beside = below ? '' : clip(title, Math.max(24, room - prefix.length));
   const first = [
     `${paint(view.color, finding.severity, SEVERITY_STYLE[finding.severity], 'bold')}  `,
-    paint(view.color, lead, 'cyan'),
+    paint(view.color, prefix, 'cyan'),
     paint(view.color, beside, 'bold'),
-    ' '.repeat(Math.max(0, room - lead.length - beside.length) + 2),
+    ' '.repeat(Math.max(0, room - prefix.length - beside.length) + 2),
     paint(view.color, oneLine(finding.id), 'dim'),
   ];
-  const rest = below ? paragraph(title, widthOf(view), 4, titleRows) : [];
+  const rest = below ? paragraph(title, usableWidth(view), 4, titleRows) : [];
   return [first.join(''), ...rest.map((row) => paint(view.color, row, 'bold'))];
 }
 
 /** The cited lines come first when not all fit. */
 export function excerptWindow(excerpt: readonly ExcerptLine[], rows: number): ExcerptLine[] {
   const first = excerpt.findIndex((line) => line.cited);
-  const spare = rows - excerpt.filter((line) => line.cited).length;
-  const start = Math.max(0, first - Math.max(0, Math.ceil(spare / 2)));
+  const extra = rows - excerpt.filter((line) => line.cited).length;
+  const start = Math.max(0, first - Math.max(0, Math.ceil(extra / 2)));
   return excerpt.slice(start, start + rows);
 }
 
 function code(finding: Finding, view: View, rows: number): string[] {
   const shown = excerptWindow(finding.excerpt, rows);
   if (shown.length === 0) {
-    const quote = rows > 0 ? paragraph(finding.evidence ?? '', widthOf(view) - 6, 0, rows) : [];
+    const quote = rows > 0 ? paragraph(finding.evidence ?? '', usableWidth(view) - 6, 0, rows) : [];
     return quote.map((row) => `    ${paint(view.color, '│', 'dim')} ${row}`);
   }
   const digits = String(shown.at(-1)?.line).length;
   const texts = shown.map(({ text }) => printable(text.replace(/[\t\n]/g, '  ')).trimEnd());
   const indent = texts.reduce((least, text) => (text ? Math.min(least, text.search(/\S/)) : least), ALL);
   return shown.map(({ line, cited }, index) => {
-    const text = clip(texts[index]?.slice(indent) ?? '', rows === ALL ? 1000 : widthOf(view) - digits - 8);
+    const text = clip(texts[index]?.slice(indent) ?? '', rows === ALL ? 1000 : usableWidth(view) - digits - 8);
     const gutter = `${String(line).padStart(digits)} │`;
     if (!cited) return paint(view.color, `     ${gutter} ${text}`.trimEnd(), 'dim');
     const marker = paint(view.color, finding.side === 'old' ? '−' : '▸', SEVERITY_STYLE[finding.severity]);
@@ -86,13 +86,13 @@ function explanation(finding: Finding, width: number): string[] {
 
 export function findingCard(finding: Finding, view: View, size: CardSize, fix: FixResult | null = null): string[] {
   const rows = SIZES[size];
-  const width = widthOf(view);
+  const width = usableWidth(view);
   const prose = (text: string | null, max: number): string[] => (text && max ? paragraph(text, width, 4, max) : []);
   const explained = size === 'whole' && view.full;
   const agreed = disagreesOnSeverity(finding) ? 'severity disputed:' : 'raised by';
   const notes = [
     standingOf(finding),
-    fixHistoryOf(finding, fix),
+    fixHistoryNote(finding, fix),
     finding.reviewers.length > 1 && !explained && `${agreed} ${raisedBy(finding)}`,
   ];
   const replacement = explained && finding.replacement ? splitLines(printable(finding.replacement)) : [];

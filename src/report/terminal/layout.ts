@@ -28,12 +28,12 @@ export const OUTCOME_STYLE: Record<Headline, Style> = {
 };
 
 /** Some terminals report no width at all, and very long lines are hard to read. */
-export function widthOf(view: View): number {
+export function usableWidth(view: View): number {
   return view.width > 0 ? Math.min(Math.max(view.width, 40), 120) : 80;
 }
 
 /** Rows that the lines take once the terminal has wrapped the long ones. */
-export function rowsOf(lines: readonly string[], width: number): number {
+export function countRows(lines: readonly string[], width: number): number {
   return lines.reduce((rows, line) => rows + Math.max(1, Math.ceil(stripVTControlCharacters(line).length / width)), 0);
 }
 
@@ -84,14 +84,14 @@ export function spaced(blocks: readonly (readonly string[])[]): string[] {
 
 /** Cells padded into columns. They may be painted; the last one is left ragged. */
 export function columns(rows: readonly (readonly string[])[]): string[] {
-  const lengthOf = (cell: string): number => stripVTControlCharacters(cell).length;
+  const visibleLength = (cell: string): number => stripVTControlCharacters(cell).length;
   const widths: number[] = [];
   for (const row of rows) {
-    for (const [index, cell] of row.entries()) widths[index] = Math.max(widths[index] ?? 0, lengthOf(cell));
+    for (const [index, cell] of row.entries()) widths[index] = Math.max(widths[index] ?? 0, visibleLength(cell));
   }
   return rows.map((row) =>
     row
-      .map((cell, index) => cell + ' '.repeat((widths[index] ?? 0) - lengthOf(cell)))
+      .map((cell, index) => cell + ' '.repeat((widths[index] ?? 0) - visibleLength(cell)))
       .join('  ')
       .trimEnd(),
   );

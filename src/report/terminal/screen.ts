@@ -4,7 +4,7 @@ import { plural } from '../../core/text.js';
 import { subjectFacts } from '../facts.js';
 import type { View } from '../render.js';
 import { type CardSize, findingCard } from './card.js';
-import { paint, paragraph, rowsOf, spaced, widthOf } from './layout.js';
+import { countRows, paint, paragraph, spaced, usableWidth } from './layout.js';
 import {
   adviceLines,
   answerLines,
@@ -41,19 +41,19 @@ function stack(cards: readonly string[][]): string[] {
 /** The worst finding in full and a line for each that fits; then the rows left over go to the next worst. */
 function fitCards(findings: readonly Finding[], report: Report, view: View, rows: number): string[][] {
   const draw = (finding: Finding, size: CardSize): string[] => findingCard(finding, view, size, report.fix);
-  const cards = findings.slice(0, MIN_FINDINGS).map((finding, index) => draw(finding, index === 0 ? 'brief' : 'line'));
+  const cards = findings.slice(0, MIN_FINDINGS).map((finding, index) => draw(finding, index === 0 ? 'short' : 'line'));
   const place = (index: number, size: CardSize): boolean => {
     const finding = findings[index];
     if (!finding) return false;
     const card = draw(finding, size);
-    const fits = rowsOf(stack(cards.toSpliced(index, 1, card)), widthOf(view)) <= rows;
+    const fits = countRows(stack(cards.toSpliced(index, 1, card)), usableWidth(view)) <= rows;
     if (fits) cards[index] = card;
     return fits;
   };
   place(0, 'card');
   const mostFindings = report.audit ? AUDIT_FINDINGS : rows;
   while (cards.length < mostFindings && place(cards.length, 'line'));
-  for (const size of ['labelled', 'brief', 'card'] as const) {
+  for (const size of ['labelled', 'short', 'card'] as const) {
     for (let index = 1; index < cards.length && place(index, size); index++);
   }
   return cards;
@@ -75,7 +75,7 @@ export function screenLines(report: Report, view: View): string[] {
     ];
   }
 
-  const width = widthOf(view);
+  const width = usableWidth(view);
   // Advice has no verdict to hurry to: the findings are what was asked for.
   const isAdvice = report.verdict === null && report.complete && !report.audit;
   const wantsSummary = answer.length === 0 && (isAdvice || report.reason !== null);
@@ -101,8 +101,8 @@ export function screenLines(report: Report, view: View): string[] {
   // What was set aside gives way to what blocks, and is then only counted.
   const fewestAside = report.verdict === 'BLOCK' ? 0 : 1;
   for (let asideShown = Math.min(aside.length, MAX_ASIDE); ; asideShown--) {
-    const free = SCREEN_ROWS - rowsOf(around([], asideShown), width) - 1;
+    const free = SCREEN_ROWS - countRows(around([], asideShown), width) - 1;
     const lines = around(fitCards(main, report, view, free), asideShown);
-    if (asideShown <= fewestAside || rowsOf(lines, width) <= SCREEN_ROWS) return lines;
+    if (asideShown <= fewestAside || countRows(lines, width) <= SCREEN_ROWS) return lines;
   }
 }

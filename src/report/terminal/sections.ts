@@ -1,21 +1,29 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { FileResult, Report } from '../../core/report.js';
 import { clip, oneLine } from '../../core/text.js';
-import { agreementOf, auditFacts, fixHeadline, headline, headlineFacts, OWN_FAMILY_NOTE, reasonOf } from '../facts.js';
+import {
+  agreementTable,
+  auditFacts,
+  fixHeadline,
+  headline,
+  headlineFacts,
+  OWN_FAMILY_NOTE,
+  reasonOf,
+} from '../facts.js';
 import { filesWith, pathText, placeOf, stillOpen } from '../labels.js';
 import type { View } from '../render.js';
-import { columns, fitList, message, OUTCOME_STYLE, paint, paragraph, spaced, widthOf } from './layout.js';
+import { columns, fitList, message, OUTCOME_STYLE, paint, paragraph, spaced, usableWidth } from './layout.js';
 
 const ALL = Number.POSITIVE_INFINITY;
 const MOST_REMAINING = 3;
 
-/** The verdict, and its reason where it has one. `subject` goes on the same line when there is no heading. */
-export function verdictLines(report: Report, view: View, subject: readonly string[] = []): string[] {
+/** The verdict, and its reason where it has one. `facts` goes on the same line when there is no heading. */
+export function verdictLines(report: Report, view: View, facts: readonly string[] = []): string[] {
   const outcome = headline(report);
   const word = paint(view.color, outcome, OUTCOME_STYLE[outcome], 'bold');
   const reason = reasonOf(report);
   return [
-    [word, ...subject, ...headlineFacts(report)].join(' · '),
+    [word, ...facts, ...headlineFacts(report)].join(' · '),
     ...(reason ? message(`Reason: ${view.full ? reason : clip(reason, 600)}`) : []),
   ];
 }
@@ -37,7 +45,7 @@ function fileList(report: Report, status: FileResult['status'], room: number): s
 
 /** What the verdict does not cover: one line, and one more for files whose review failed. */
 export function gapLines(report: Report, view: View): string[] {
-  const width = widthOf(view);
+  const width = usableWidth(view);
   const notChecked = report.notChecked.map((item) => oneLine(item));
   const failed = fileList(report, 'failed', 2 * width - 14);
   const skipped = fileList(report, 'skipped', notChecked.length > 0 ? width / 2 : width - 9);
@@ -67,7 +75,7 @@ export function warningLines(report: Report, view: View): string[] {
 
 export function fixLines({ fix }: Report, view: View): string[] {
   if (!fix) return [];
-  const width = widthOf(view);
+  const width = usableWidth(view);
   const attempts = fix.attempts.flatMap(({ cycle, files, summary, result }) => {
     const changed = files.length > 0 ? `changed ${fitList(files.map(pathText), view.full ? ALL : 40)}` : 'no change';
     const said = paragraph(summary, width, 4, view.full ? ALL : 1);
@@ -92,7 +100,7 @@ export function fixLines({ fix }: Report, view: View): string[] {
 export function bulletLines(title: string, items: readonly string[], view: View): string[] {
   if (items.length === 0) return [];
   const bullet = (item: string): string[] =>
-    paragraph(item, widthOf(view)).map((row, index) => (index === 0 ? `  - ${row.slice(4)}` : row));
+    paragraph(item, usableWidth(view)).map((row, index) => (index === 0 ? `  - ${row.slice(4)}` : row));
   return [paint(view.color, title, 'bold'), ...items.flatMap(bullet)];
 }
 
@@ -110,7 +118,7 @@ export function adviceLines(report: Report, view: View): string[] {
 
 /** Which model found what, for the worst `maxRows` findings; the totals count them all. */
 export function matrixLines(report: Report, view: View, maxRows: number): string[] {
-  const agreement = agreementOf(report);
+  const agreement = agreementTable(report);
   if (!agreement || (agreement.models.length < 2 && !report.audit)) return [];
   const { models, rows, totals } = agreement;
   const table = columns([
@@ -130,7 +138,7 @@ export function matrixLines(report: Report, view: View, maxRows: number): string
 
 export function auditLines(report: Report, view: View): string[] {
   if (!report.audit) return [];
-  const commitMessage = paragraph(report.audit.fixed?.commitMessage ?? '', widthOf(view));
+  const commitMessage = paragraph(report.audit.fixed?.commitMessage ?? '', usableWidth(view));
   return [
     `Audit: ${auditFacts(report).join(' · ')}`,
     ...(commitMessage.length > 0 ? ['Commit message:', ...commitMessage] : []),

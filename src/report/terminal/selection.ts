@@ -40,7 +40,7 @@ export function selectFindings(report: Report): Selection {
   };
 }
 
-function kindOf(finding: Finding): string {
+function leftOutLabel(finding: Finding): string {
   if (isFiltered(finding)) return 'filtered';
   if (finding.blocking) return 'more blocking';
   return finding.state === 'open' ? 'more, not blocking' : finding.state;
@@ -48,7 +48,7 @@ function kindOf(finding: Finding): string {
 
 /** "3 more blocking; 1 refuted: reviewgate show", for what had no room. */
 export function moreLine(leftOut: readonly Finding[]): string[] {
-  const kinds = leftOut.map(kindOf);
+  const kinds = leftOut.map(leftOutLabel);
   const counts = [...new Set(kinds)].map((kind) => `${kinds.filter((each) => each === kind).length} ${kind}`);
   return counts.length > 0 ? [`${counts.join('; ')}: reviewgate show`] : [];
 }

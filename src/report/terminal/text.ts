@@ -1,12 +1,12 @@
-import type { Report, ReviewerResult } from '../../core/report.js';
+import type { Report } from '../../core/report.js';
 import { oneLine } from '../../core/text.js';
-import { reviewerFacts, reviewerName } from '../facts.js';
+import { describeReviewer } from '../facts.js';
 import { filesWith } from '../labels.js';
 import { renderPatch } from '../patch.js';
 import type { View } from '../render.js';
 import { agentLines } from './agent.js';
 import { findingCard } from './card.js';
-import { paint, paragraph, spaced, widthOf } from './layout.js';
+import { paint, paragraph, spaced, usableWidth } from './layout.js';
 import { headingLine, screenLines } from './screen.js';
 import {
   adviceLines,
@@ -19,9 +19,6 @@ import {
   warningLines,
 } from './sections.js';
 
-const describeReviewer = (reviewer: ReviewerResult): string =>
-  [reviewerName(reviewer), ...reviewerFacts(reviewer)].join(' · ');
-
 /** Everything that a run recorded. */
 function fullLines(report: Report, view: View): string[] {
   const run = oneLine(`run ${report.id} · ${report.trigger} · ${report.startedAt}`);
@@ -29,7 +26,7 @@ function fullLines(report: Report, view: View): string[] {
   return spaced([
     view.audience === 'agent' ? verdictLines(report, view) : [],
     [headingLine(report, view), paint(view.color, run, 'dim')],
-    paragraph(report.summary, widthOf(view), 2),
+    paragraph(report.summary, usableWidth(view), 2),
     ...[...report.findings, ...report.filtered].map((finding) => findingCard(finding, view, 'whole', report.fix)),
     adviceLines(report, view),
     matrixLines(report, view, Number.POSITIVE_INFINITY),

@@ -2,7 +2,7 @@ import type { Config } from '../config/types.js';
 import type { FileDiff } from '../core/change.js';
 import { globMatcher } from '../core/glob.js';
 import { shellQuote } from '../core/text.js';
-import type { Hit } from './finding.js';
+import type { Hit } from './hit.js';
 
 interface Accident {
   /** Its match ends where the unwanted file or folder ends. */

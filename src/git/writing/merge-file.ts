@@ -6,7 +6,7 @@ import { isolatedPlace } from '../isolation.js';
 import { runGit } from '../run.js';
 
 /** A file or a link, byte for byte. Null stands for none. */
-export interface Content {
+export interface FileState {
   link: boolean;
   /** Permission bits. */
   mode: number;
@@ -16,15 +16,15 @@ export interface Content {
 
 export const CLASH = Symbol('clash');
 
-function sameData(a: Content | null, b: Content | null): boolean {
+function sameData(a: FileState | null, b: FileState | null): boolean {
   return a?.link === b?.link && a?.data === b?.data;
 }
 
-export function sameContent(a: Content | null, b: Content | null): boolean {
+export function sameContent(a: FileState | null, b: FileState | null): boolean {
   return sameData(a, b) && a?.mode === b?.mode;
 }
 
-function linesOf(data: string): [text: string, ending: string][] {
+function splitKeepingEndings(data: string): [text: string, ending: string][] {
   return data.split(/(?<=\n)/).map((line) => {
     const ending = line.endsWith('\r\n') ? '\r\n' : line.endsWith('\n') ? '\n' : '';
     return [line.slice(0, line.length - ending.length), ending];
@@ -35,15 +35,17 @@ function linesOf(data: string): [text: string, ending: string][] {
  * git takes a file as unchanged whichever line endings it has on disk, under `autocrlf` or `text`. Both sides of the
  * change get the endings that the file really has, unless changing them is part of the change.
  */
-function withEndingsOf(current: Content | null, sides: (Content | null)[]): (Content | null)[] {
+function matchLineEndings(current: FileState | null, sides: (FileState | null)[]): (FileState | null)[] {
   if (!current || [current, ...sides].some((side) => side?.link || side?.data.includes('\0'))) return sides;
-  const endings = new Set(sides.flatMap((side) => linesOf(side?.data ?? '').flatMap(([, ending]) => ending || [])));
-  const lines = linesOf(current.data).filter(([, ending]) => ending !== '');
+  const endings = new Set(
+    sides.flatMap((side) => splitKeepingEndings(side?.data ?? '').flatMap(([, ending]) => ending || [])),
+  );
+  const lines = splitKeepingEndings(current.data).filter(([, ending]) => ending !== '');
   if (endings.size !== 1 || lines.every(([, ending]) => endings.has(ending))) return sides;
   const usual = lines.filter(([, ending]) => ending === '\r\n').length * 2 > lines.length ? '\r\n' : '\n';
   const known = new Map(lines);
   const convert = (data: string): string =>
-    linesOf(data)
+    splitKeepingEndings(data)
       .map(([text, ending]) => text + (ending && (known.get(text) ?? usual)))
       .join('');
   return sides.map((side) => side && { ...side, data: convert(side.data) });
@@ -68,13 +70,13 @@ function mergeText(env: Env, texts: Record<'current' | 'from' | 'to', string>): 
 /** `current` with the change from `before` to `after` made in it. */
 export async function mergeContent(
   env: Env,
-  current: Content | null,
-  before: Content | null,
-  after: Content | null,
-): Promise<Content | null | typeof CLASH> {
+  current: FileState | null,
+  before: FileState | null,
+  after: FileState | null,
+): Promise<FileState | null | typeof CLASH> {
   const [from = null, to = null] = sameData(current, before)
     ? [before, after]
-    : withEndingsOf(current, [before, after]);
+    : matchLineEndings(current, [before, after]);
   if (!current || !from || !to || current.link || from.link || to.link) {
     if (sameData(current, from)) return to;
     return sameData(current, to) ? current : CLASH;

@@ -26,7 +26,7 @@ export interface Hit {
   /** Empty when it is about a whole file, or none. */
   lines: readonly AddedLine[];
   /** With no lines, what a dismissal is tied to besides the file. */
-  subject?: string;
+  identity?: string;
 }
 
 export function addedLines(diff: FileDiff): AddedLine[] {
@@ -40,7 +40,7 @@ export function addedLines(diff: FileDiff): AddedLine[] {
 /** The hashes in `code` are of the lines as written, so a dismissal does not cover another secret in the same place. */
 export function toFinding(hit: Hit, mask: (text: string) => string): Finding {
   const { check, severity, lines } = hit;
-  const code = hit.subject === undefined ? lines.map(({ text }) => lineHash(text)) : [lineHash(hit.subject)];
+  const code = hit.identity === undefined ? lines.map(({ text }) => lineHash(text)) : [lineHash(hit.identity)];
   const excerpt = lines
     .slice(0, EXCERPT_LINES)
     .map(({ line, text }) => ({ line, text: clip(mask(text), EXCERPT_WIDTH), cited: true }));

@@ -4,7 +4,7 @@ import { isUnresolved } from '../facts.js';
 import {
   challengeNote,
   findingFacts,
-  fixHistoryOf,
+  fixHistoryNote,
   isFailedCommand,
   lineText,
   placeOf,
@@ -14,7 +14,7 @@ import {
 import { html, type Markup } from './markup.js';
 
 /** A filtered finding may share its id with one that was kept. */
-function anchorOf(finding: Finding): string {
+function elementId(finding: Finding): string {
   return `${isFiltered(finding) ? 'filtered' : 'finding'}-${finding.id}`;
 }
 
@@ -28,7 +28,7 @@ export function filterKeys(finding: Finding): Markup {
 }
 
 export function findingLink(finding: Finding): Markup {
-  return html`<a href="#${anchorOf(finding)}">${finding.title}</a> <span class="place">${placeOf(finding)}</span>`;
+  return html`<a href="#${elementId(finding)}">${finding.title}</a> <span class="place">${placeOf(finding)}</span>`;
 }
 
 export function stateTag(finding: Finding): Markup {
@@ -47,11 +47,11 @@ function excerpt(finding: Finding): Markup | false {
 
 /** `inDiff`: it stands under the lines that it cites, so it need not quote them. */
 export function findingCard(finding: Finding, report: Report, inDiff: boolean): Markup {
-  const status = standingOf(finding) ?? fixHistoryOf(finding, report.fix);
+  const status = standingOf(finding) ?? fixHistoryNote(finding, report.fix);
   const closed = isFiltered(finding) || !isUnresolved(finding);
   const challenge = challengeNote(finding);
   const quote = finding.challenge?.quote;
-  return html`<article class="finding ${finding.severity}${closed && ' closed'}" id="${anchorOf(finding)}" ${filterKeys(finding)}>
+  return html`<article class="finding ${finding.severity}${closed && ' closed'}" id="${elementId(finding)}" ${filterKeys(finding)}>
 <header>${severityBadge(finding.severity)}<h4>${finding.title}</h4>${stateTag(finding)}<code class="id">${finding.id}</code></header>
 ${status && status !== finding.state && html`<p class="status">${status}</p>`}
 ${!inDiff && excerpt(finding)}

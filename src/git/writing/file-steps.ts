@@ -5,19 +5,19 @@ import type { Repo } from '../repo.js';
 import { git } from '../run.js';
 import { isObstructed, readContent } from './disk.js';
 import { fillWithSide } from './entries.js';
-import { placeOfIndex } from './index-file.js';
-import { CLASH, type Content, mergeContent, sameContent } from './merge.js';
+import { gitOnIndex } from './index-file.js';
+import { CLASH, type FileState, mergeContent, sameContent } from './merge-file.js';
 
 /** One work-tree file's move between two states. */
 export interface FileStep {
   path: string;
-  from: Content | null;
-  to: Content | null;
+  from: FileState | null;
+  to: FileState | null;
 }
 
 async function checkOutSide(repo: Repo, steps: readonly Step[], side: 'from' | 'to', folder: string) {
   const dir = mkdtempSync(join(folder, `${side}-`));
-  const index = placeOfIndex(repo, `${dir}.index`);
+  const index = gitOnIndex(repo, `${dir}.index`);
   await fillWithSide(repo, index, steps, side);
   await git(index, ['checkout-index', '--all', `--prefix=${dir}/`]);
   return dir;

@@ -5,7 +5,7 @@ import type { FileResult, Report } from '../../core/report.js';
 import { clip, plural } from '../../core/text.js';
 import { groupByFile } from '../facts.js';
 import { pathText } from '../labels.js';
-import { findingCard } from './finding.js';
+import { findingCard } from './finding-card.js';
 import { type Content, html, type Markup } from './markup.js';
 
 /** A browser slows down past this many lines of diff. Files with findings get them first. */
@@ -16,7 +16,7 @@ const SMALL_CHANGE_LINES = 300;
 
 const LINE_CLASS = { '+': 'added', '-': 'removed', ' ': 'context' } as const;
 
-const sizeOf = (diff: FileDiff): number => sum(diff.hunks.map((hunk) => hunk.lines.length));
+const lineCount = (diff: FileDiff): number => sum(diff.hunks.map((hunk) => hunk.lines.length));
 
 /** The diff's lines that a finding cites; none if it was raised on another state of the file, as around a fix. */
 function citedLines(finding: Finding, lines: readonly DiffLine[]): DiffLine[] {
@@ -66,14 +66,14 @@ ${diff && html`<span class="stat"><ins>+${diff.added}</ins> <del>−${diff.remov
 
 /** Each file's diff with its findings under the lines that they cite, the worst file first. */
 export function fileSections(report: Report, diffs: readonly FileDiff[]): Markup[] {
-  const diffOf = new Map<string | null, FileDiff>(diffs.map((diff) => [diff.path, diff]));
-  const resultOf = new Map<string | null, FileResult>(report.files.map((file) => [file.path, file]));
-  const findingsOf = groupByFile(report.findings);
-  const small = sum(diffs.map(sizeOf)) <= SMALL_CHANGE_LINES;
+  const diffByPath = new Map<string | null, FileDiff>(diffs.map((diff) => [diff.path, diff]));
+  const resultByPath = new Map<string | null, FileResult>(report.files.map((file) => [file.path, file]));
+  const findingsByPath = groupByFile(report.findings);
+  const small = sum(diffs.map(lineCount)) <= SMALL_CHANGE_LINES;
   let room = MAX_PAGE_LINES;
-  return [...new Set([...findingsOf.keys(), ...diffOf.keys()])].map((path) => {
-    const [diff, result, findings = []] = [diffOf.get(path), resultOf.get(path), findingsOf.get(path)];
-    const size = diff ? sizeOf(diff) : 0;
+  return [...new Set([...findingsByPath.keys(), ...diffByPath.keys()])].map((path) => {
+    const [diff, result, findings = []] = [diffByPath.get(path), resultByPath.get(path), findingsByPath.get(path)];
+    const size = diff ? lineCount(diff) : 0;
     const fits = size <= room;
     if (fits) room -= size;
     const body =

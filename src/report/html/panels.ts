@@ -1,10 +1,10 @@
 import type { Finding } from '../../core/finding.js';
 import type { FixAttempt, Report } from '../../core/report.js';
-import { agreementOf, fixHeadline, OWN_FAMILY_NOTE, reviewerFacts, reviewerName, severityCounts } from '../facts.js';
+import { agreementTable, describeReviewer, fixHeadline, OWN_FAMILY_NOTE, severityCounts } from '../facts.js';
 import { filesWith, pathText, stillOpen } from '../labels.js';
 import { patchLines } from '../patch.js';
-import { SCORECARD_RULE, scorecardOf } from '../scorecard.js';
-import { filterKeys, findingLink, severityBadge, stateTag } from './finding.js';
+import { SCORECARD_RULE, scoreAreas } from '../scorecard.js';
+import { filterKeys, findingLink, severityBadge, stateTag } from './finding-card.js';
 import { type Content, html, type Markup } from './markup.js';
 
 /** Nothing when it has no content. */
@@ -13,7 +13,7 @@ export function section(id: string, title: string, content: readonly Content[]):
 }
 
 export function scorecard(report: Report): Content {
-  const tiles = scorecardOf(report).map(({ area, score, counts }) => {
+  const tiles = scoreAreas(report).map(({ area, score, counts }) => {
     const grade = score >= 9 ? 'good' : score >= 7 ? 'fair' : 'poor';
     return html`<div class="panel tile ${grade}"><h3>${area}</h3><p><b>${score}</b>/10</p>
 <meter min="0" max="10" value="${score}" aria-label="${area}"></meter><p class="muted">Open: ${counts}</p></div>`;
@@ -46,7 +46,7 @@ export function findingIndex(report: Report): Content[] {
 }
 
 export function matrix(report: Report): Content {
-  const agreement = agreementOf(report);
+  const agreement = agreementTable(report);
   if (!agreement) return false;
   const { models, rows, totals } = agreement;
   const body = rows.map(({ finding, severities }) => {
@@ -107,7 +107,7 @@ export function coverage(report: Report): Content {
     Checked: report.checked,
     Skipped: filesWith(report, 'skipped'),
     Reviewed: filesWith(report, 'reviewed'),
-    Reviewers: report.reviewers.map((reviewer) => [reviewerName(reviewer), ...reviewerFacts(reviewer)].join(' · ')),
+    Reviewers: report.reviewers.map(describeReviewer),
     Lenses: report.lenses,
   });
 }

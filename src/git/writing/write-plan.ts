@@ -3,13 +3,13 @@ import { listChanges } from '../changes.js';
 import type { Repo } from '../repo.js';
 import { readContent } from './disk.js';
 import { type IndexStep, planEntries, readEntries, skipsWorkTree, stateIn, writeEntries } from './entries.js';
-import { asFileSteps, type FileStep, planFiles } from './files.js';
+import { asFileSteps, type FileStep, planFiles } from './file-steps.js';
 import {
   draftIndex,
+  gitOnIndex,
   type IndexDraft,
   indexesInForce,
   isTemporaryIndex,
-  placeOfIndex,
   restingIndex,
   waitForIndex,
 } from './index-file.js';
@@ -63,7 +63,7 @@ export async function planSteps(
     if (at === 0) plan.index = planned.steps;
   }
   if (isTemporaryIndex(repo)) {
-    const resting = await readEntries(placeOfIndex(repo, restingIndex(repo)));
+    const resting = await readEntries(gitOnIndex(repo, restingIndex(repo)));
     plan.index = plan.index.map((step) => ({ ...step, resting: stateIn(resting, step.path) }));
   }
   return plan;

@@ -23,14 +23,15 @@ function checkModel(name: string, settings: ModelSettings, place: string): void 
 
 /** Checks what only the merged layers can tell: that each model and lens is whole, and each name means something. */
 export function checkNames({ config, origins }: MergedConfig, withheld: readonly string[]): void {
-  const placeOf = (entry: string): string => {
+  const whereDefined = (entry: string): string => {
     const key = Object.keys(origins).findLast((key) => key.startsWith(`${entry}.`));
     return `${key ? origins[key] : 'config'}: ${entry}`;
   };
-  for (const [name, settings] of Object.entries(config.models)) checkModel(name, settings, placeOf(`models.${name}`));
+  for (const [name, settings] of Object.entries(config.models))
+    checkModel(name, settings, whereDefined(`models.${name}`));
   for (const [name, lens] of Object.entries(config.lenses)) {
     if (lens.text !== undefined || lens.paths.length > 0) continue;
-    throw new UsageError(`${placeOf(`lenses.${name}`)} is empty`, 'Give it "text" or "file".');
+    throw new UsageError(`${whereDefined(`lenses.${name}`)} is empty`, 'Give it "text" or "file".');
   }
 
   const known = [...new Set([...BUILT_IN.keys(), ...Object.keys(config.models)])];

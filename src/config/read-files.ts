@@ -4,27 +4,27 @@ import { messageOf, systemCode } from '../core/errors.js';
 import { MEGABYTE, readAtMost } from '../core/sizes.js';
 import { codePageWarning, decodeProse } from '../core/text.js';
 import { LINK_MODE } from '../git/changes.js';
-import { parentOf } from '../git/names.js';
+import { parentFolder } from '../git/names.js';
 import { readObjects } from '../git/objects.js';
 import type { Repo } from '../git/repo.js';
 
 const MAX_FILE_BYTES = MEGABYTE;
 
 /** A problem completes the sentence "<file> …". */
-export type Content = { text: string; codePage?: true } | { problem: string };
+export type FileText = { text: string; codePage?: true } | { problem: string };
 
 /** Reads files by root-relative path, and leaves out those that do not exist. */
-export type FileReader = (paths: readonly string[]) => Promise<Map<string, Content>>;
+export type FileReader = (paths: readonly string[]) => Promise<Map<string, FileText>>;
 
 const TOO_LARGE = { problem: 'is larger than 1 MiB' };
 export const A_LINK = { problem: 'is a symbolic link or lies behind one, and links in a repository are not followed' };
 
-export function textOf(content: Content | null | undefined): string | null {
+export function contentText(content: FileText | null | undefined): string | null {
   return content && 'text' in content ? content.text : null;
 }
 
 /** Line endings are made alike, so that a checkout with CRLF equals what was committed. */
-function decode(bytes: Buffer): Content {
+function decode(bytes: Buffer): FileText {
   if (bytes.length > MAX_FILE_BYTES) return TOO_LARGE;
   return decodeProse(bytes) ?? { problem: 'is not a text file' };
 }
@@ -40,7 +40,7 @@ export function insidePath(path: string): string | null {
   return outside || normal.includes('\0') ? null : normal;
 }
 
-function attempt(read: () => Content | null): Content | null {
+function attempt(read: () => FileText | null): FileText | null {
   try {
     return read();
   } catch (error) {
@@ -50,7 +50,7 @@ function attempt(read: () => Content | null): Content | null {
 }
 
 /** A file that the user chose: it may be anywhere, a link, or a pipe. */
-export function readOwnFile(path: string): Content | null {
+export function readOwnFile(path: string): FileText | null {
   return attempt(() => {
     if (statSync(path).isDirectory()) return { problem: 'is a folder' };
     const bytes = readAtMost(path, MAX_FILE_BYTES);
@@ -58,7 +58,7 @@ export function readOwnFile(path: string): Content | null {
   });
 }
 
-function readUnlinked(root: string, path: string): Content | null {
+function readUnlinked(root: string, path: string): FileText | null {
   return attempt(() => {
     let reached = root;
     for (const part of path.split('/')) {
@@ -69,7 +69,7 @@ function readUnlinked(root: string, path: string): Content | null {
   });
 }
 
-function collect(paths: readonly string[], read: (path: string) => Content | null | undefined): Map<string, Content> {
+function collect(paths: readonly string[], read: (path: string) => FileText | null | undefined): Map<string, FileText> {
   return new Map(
     paths.flatMap((path) => {
       const content = read(path);
@@ -84,12 +84,12 @@ export function folderReader(root: string): FileReader {
 
 /** One git process for each call that asks for something new. */
 export function treeReader(repo: Repo, tree: string): FileReader {
-  const known = new Map<string, Content | null>();
+  const known = new Map<string, FileText | null>();
 
   return async (paths) => {
     const wanted = tree === repo.emptyTree ? [] : paths.filter((path) => !known.has(path) && insidePath(path));
     // Only its folder's entry tells a link from a file.
-    const names = [...new Set([...wanted, ...wanted.map(parentOf)])];
+    const names = [...new Set([...wanted, ...wanted.map(parentFolder)])];
     const objects = await readObjects(
       repo,
       names.map((name) => `${tree}:${name}`),
@@ -98,7 +98,7 @@ export function treeReader(repo: Repo, tree: string): FileReader {
     for (const path of wanted) {
       const object = byName.get(path);
       if (object?.type !== 'blob') known.set(path, object ? { problem: 'is a folder' } : null);
-      else if (byName.get(parentOf(path))?.bytes.includes(`${LINK_MODE} ${posix.basename(path)}\0`))
+      else if (byName.get(parentFolder(path))?.bytes.includes(`${LINK_MODE} ${posix.basename(path)}\0`))
         known.set(path, A_LINK);
       else known.set(path, decode(object.bytes));
     }
