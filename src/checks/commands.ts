@@ -53,7 +53,7 @@ export async function runCommands(commands: readonly string[], options: CommandO
   for (const command of commands) {
     const result = await runProcess({ ...options, command, env: environmentIn(options.cwd, options.env) });
     const failure = describeFailure(result, options.timeoutMs);
-    // Each stream gets its share, so that noise on one cannot push out the error on the other.
+    // stdout and stderr each get half of the room, so that noise on one cannot push out the error on the other.
     const streams = [result.stdout, result.stderr].filter((stream) => stream.trim() !== '');
     const tails = await Promise.all(streams.map((stream) => maskedTail(stream, OUTPUT_CHARACTERS / streams.length)));
     results.push({ command, passed: failure === null, output: [...tails, failure].filter(Boolean).join('\n') });
@@ -72,7 +72,7 @@ export function commandFinding({ command, output }: CommandResult): Finding {
       suggestion: null,
       file: null,
       lines: [],
-      // Dismissing one failure must not switch the check off.
+      // A dismissal is tied to this output, so that dismissing one failure does not hide a later, different one.
       identity: output,
     },
     (text) => text,

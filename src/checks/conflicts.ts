@@ -2,7 +2,8 @@ import type { FileDiff } from '../core/change.js';
 import { splitLines } from '../core/text.js';
 import { type AddedLine, addedLines, type Hit } from './hit.js';
 
-// A row of equals signs also underlines headings, so it never counts. SEARCH and REPLACE mark an edit format for models.
+// The "=======" marker also underlines headings, so it is not looked for.
+// Lines that end in SEARCH or REPLACE belong to an edit format for models, not to a conflict.
 const MARKER = /^(?:<{7}|\|{7}|>{7}) (?!SEARCH$|REPLACE$)\S/;
 const MARKDOWN = /\.(?:md|mdx|markdown)$/i;
 

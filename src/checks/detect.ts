@@ -46,7 +46,7 @@ function detectLanguages(paths: readonly string[]): string[] {
   return [...counts].sort((a, b) => b[1] - a[1]).map(([name]) => name);
 }
 
-/** The outermost folders with a manifest, each empty or ending in a slash: a workspace's root speaks for its members. */
+/** The outermost folders with a manifest, each empty or ending in a slash: a workspace root covers its packages. */
 function projectFolders({ manifests }: Ecosystem, paths: readonly string[]): string[] {
   const folders = paths
     .filter((path) => manifests.includes(posix.basename(path)) && !NOT_THE_PROJECT.test(path))

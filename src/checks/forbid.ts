@@ -6,7 +6,7 @@ import { messageOf, UsageError } from '../core/errors.js';
 import { scopeMatcher } from '../core/glob.js';
 import { addedLines, type Hit } from './hit.js';
 
-/** A sound pattern reads the largest change in a small part of this. */
+/** Far more than a pattern needs for the largest change, unless it backtracks without end. */
 const TIME_LIMIT_MS = 2000;
 
 function compile(source: string, key: string): RegExp {
@@ -20,7 +20,7 @@ function compile(source: string, key: string): RegExp {
 function ruleHits(rule: Rule, source: string, key: string, diffs: readonly FileDiff[]): Hit[] {
   const pattern = compile(source, key);
   const applies = scopeMatcher(rule.paths);
-  // The file that states a rule is bound to hold its pattern.
+  // Config files are left out, because a rule's own definition would match its pattern.
   const files = diffs.filter(({ path }) => applies(path) && !isConfigFile(path));
   const candidates = files.flatMap((diff) => addedLines(diff).map((added) => ({ path: diff.path, added })));
   if (candidates.length === 0) return [];

@@ -13,7 +13,7 @@ export interface AddedLine {
   text: string;
 }
 
-/** What a check has to say. `lines` are as written, secrets and all. */
+/** A problem that a check found, before it becomes a finding. Secrets in `lines` are not masked yet. */
 export interface Hit {
   check: string;
   severity: Severity;
@@ -25,7 +25,7 @@ export interface Hit {
   file: string | null;
   /** Empty when it is about a whole file, or none. */
   lines: readonly AddedLine[];
-  /** With no lines, what a dismissal is tied to besides the file. */
+  /** For a hit with no lines: the text that a dismissal is tied to in their place. */
   identity?: string;
 }
 
@@ -74,7 +74,7 @@ export function toFinding(hit: Hit, mask: (text: string) => string): Finding {
   };
 }
 
-/** Each with an id of its own, even where a file has the same line twice. */
+/** Each finding gets a unique id, even where a file has the same line twice. */
 export function toFindings(hits: readonly Hit[], masker: Masker): Finding[] {
   return withUniqueIds(hits.map((hit) => toFinding(hit, (text) => masker.mask(text))));
 }

@@ -27,7 +27,7 @@ export class Masker {
   private count = 0;
   private pattern: RegExp | null = null;
 
-  /** Whether it knows of any secret. */
+  /** True until a secret has been found. */
   get isEmpty(): boolean {
     return this.tokens.size === 0;
   }
@@ -90,8 +90,8 @@ export class Masker {
 }
 
 /**
- * Masks for good: with no number, another masker cannot take these tokens for its own.
- * `sources` are texts that it quotes, where a secret can be known that the quoted part alone does not show.
+ * Masks secrets with a plain `[MASKED]`, which no masker can turn back or mistake for one of its numbered tokens.
+ * `sources` are the files that `text` quotes from: some secrets can be recognised only in the whole file.
  */
 export async function withoutSecrets(text: string, sources: readonly string[] = []): Promise<string> {
   const masker = new Masker();

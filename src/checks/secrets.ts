@@ -5,7 +5,7 @@ import { type AddedLine, addedLines, type Hit, toFindings } from './hit.js';
 import { Masker } from './mask.js';
 import type { Secret } from './secrets/secret.js';
 
-/** Tests are full of passwords made up for them. There, only a provider's format is worth a block. */
+/** Tests are full of passwords made up for them. Only a provider's token format blocks in them. */
 const TEST_FILE = /(?:^|\/)(?:(?:__)?(?:tests?|specs?|fixtures?|mocks?)(?:__)?\/|testdata\/|test_)|[._](?:test|spec)\./;
 
 function lineCounter(text: string): (offset: number) => number {
@@ -14,10 +14,10 @@ function lineCounter(text: string): (offset: number) => number {
   return (offset) => lineAtOffset(starts, offset);
 }
 
-/** One side of a file. Where only its hunks are read, their lines stand at their own numbers. */
+/** One side of a file. When only the hunks are used, blank lines pad them so that line numbers stay right. */
 function sideText(diff: FileDiff, side: 'old' | 'new'): string {
   const whole = diff[`${side}Text`];
-  // Outside the hunks the old side repeats the new, and only a key needs lines that far away.
+  // Outside the hunks the old side equals the new, so it is scanned whole only for a private key, which spans lines.
   if (whole !== null && (side === 'new' || whole.includes('PRIVATE KEY'))) return whole;
   const lines: string[] = [];
   for (const line of diff.hunks.flatMap((hunk) => hunk.lines)) {

@@ -89,7 +89,7 @@ function oversizeHit({ path, size }: FileDiff, limit: number): Hit {
   };
 }
 
-/** Files that do not belong in a repository. `ignore` excuses all but those that hold secrets. */
+/** Files that do not belong in a repository. `ignore` exempts a file, unless it is of a kind that holds secrets. */
 export function fileHits(diffs: readonly FileDiff[], config: Config): Hit[] {
   const isIgnored = globMatcher(config.ignore);
   const limit = config.limits.fileBytes;

@@ -3,7 +3,7 @@ import type { Repo } from '../git/repo.js';
 import { type OnDamaged, Records } from '../store/records.js';
 import type { Source } from './source.js';
 
-/** A text that `install` accepted, and fingerprints of the committed texts that it stands in for. */
+/** A text that `install` accepted, and fingerprints of the committed versions that it overrides. */
 export interface Accepted<T> {
   value: T;
   supersedes: string[];
@@ -15,7 +15,7 @@ export interface Acceptance {
   /** Null when the working copy had no config. */
   config: Accepted<Source | null>;
   files: (Accepted<string> & { path: string })[];
-  /** Ids of the guarded values that were printed. */
+  /** Ids of the commands and endpoints that `install` showed to the user, and that may therefore be used. */
   grants: string[];
 }
 

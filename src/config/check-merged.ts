@@ -21,7 +21,7 @@ function checkModel(name: string, settings: ModelSettings, place: string): void 
   }
 }
 
-/** Checks what only the merged layers can tell: that each model and lens is whole, and each name means something. */
+/** Checks what only the merged layers can tell: that models and lenses are complete, and every name used is defined. */
 export function checkNames({ config, origins }: MergedConfig, withheld: readonly string[]): void {
   const whereDefined = (entry: string): string => {
     const key = Object.keys(origins).findLast((key) => key.startsWith(`${entry}.`));

@@ -8,7 +8,7 @@ export interface GuardedValue {
   value: string;
 }
 
-/** Values that are accepted or ignored together, so that an accepted key can never meet another endpoint. */
+/** Settings that are accepted or ignored together, so that an accepted API key is never sent to a changed endpoint. */
 export interface Grant {
   id: string;
   values: GuardedValue[];
@@ -32,7 +32,7 @@ function modelGrants({ models = {} }: ConfigOverrides): Grant[] {
     const implied = BUILT_IN.get(name)?.type;
     const keys = MODEL_KEYS.filter((key) => key !== 'type' || settings.type !== implied);
     const entries = keys.map((key): [string, unknown] => [`models.${name}.${key}`, settings[key]]);
-    // A built-in CLI still works without them. Any other model's remaining settings would describe something else.
+    // A built-in CLI still works without these keys. Any other model is defined by them, so it is dropped whole.
     if (!implied || implied === 'openai') return grant(entries, () => delete models[name], name);
     return grant(entries, () => {
       for (const key of keys) delete settings[key];

@@ -78,7 +78,7 @@ async function loadVersion(version: ConfigVersion, working: ConfigVersion, input
   return finish([...user, layer], { ...inputs, notices }, version.read, models);
 }
 
-/** A commit that mends a broken config is judged by the broken one, so there has to be a way out. */
+/** A broken committed config would stop the very commit that mends it, so the accepted working copy is used instead. */
 async function recover(
   error: unknown,
   version: ConfigVersion,

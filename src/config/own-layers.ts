@@ -8,7 +8,7 @@ import { inlineFiles } from './named-files.js';
 import { type FileReader, readOwnFile } from './read-files.js';
 import { checkSettings, noteShadowed, readSettings, type Source } from './source.js';
 
-/** A file's settings, with the repository's files that they rest on. */
+/** A file's settings, and the repository's files that were read to get them. */
 export interface FileLayer extends Layer {
   paths: string[];
 }

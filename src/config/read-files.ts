@@ -88,7 +88,7 @@ export function treeReader(repo: Repo, tree: string): FileReader {
 
   return async (paths) => {
     const wanted = tree === repo.emptyTree ? [] : paths.filter((path) => !known.has(path) && insidePath(path));
-    // Only its folder's entry tells a link from a file.
+    // A symbolic link is stored as a blob too. Only the mode in the parent tree tells it from a file.
     const names = [...new Set([...wanted, ...wanted.map(parentFolder)])];
     const objects = await readObjects(
       repo,

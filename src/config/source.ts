@@ -13,7 +13,7 @@ export interface Source {
 
 export const SOURCE_PATHS = [...CONFIG_FILES, MANIFEST];
 
-/** Only the `reviewgate` key, so that a new dependency is no change of config. */
+/** Only the `reviewgate` key of package.json, so that other edits to that file do not count as a config change. */
 function manifestSection(manifest: FileText | undefined): FileText | undefined {
   const text = contentText(manifest);
   if (!text?.includes('"reviewgate"')) return undefined;

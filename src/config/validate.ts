@@ -21,7 +21,7 @@ function keyName(path: Path): string {
 
 /**
  * Readies a file's data for the schema: mends the case of fixed words (`p1`), takes an empty YAML section as
- * left out, and drops unknown keys with a notice, unless they look like a slip.
+ * left out, and drops unknown keys with a notice, or with an error if they look like a typo.
  */
 function normalize(schema: z.core.$ZodType, data: unknown, origin: string, notices: string[]): unknown {
   const unknownKey = (key: string, known: string[], path: Path): void => {
@@ -115,7 +115,7 @@ function checkRule(rule: Partial<Rule>, place: string): void {
   }
 }
 
-/** One place's data as settings, or a UsageError that names the place, the key and the value. */
+/** The settings in one file's data or in the flags. An error names the origin, the key and the value. */
 export function validateLayer(data: unknown, origin: string, notices: string[]): ConfigOverrides {
   const normalized = normalize(configSchema, data, origin, notices) ?? {};
   const result = configSchema.safeParse(normalized);

@@ -33,7 +33,7 @@ export async function committedConfig(repo: Repo, base: string): Promise<ConfigV
   return { sources: await findSources(read), read, version: 'as committed' };
 }
 
-/** `read`, with the accepted text in place of each file that `applies` to. */
+/** `read`, but returning the accepted text of each file for which `applies` is true. */
 function withAcceptedFiles(
   read: FileReader,
   { files }: Acceptance,
@@ -48,7 +48,7 @@ function withAcceptedFiles(
   };
 }
 
-/** All that was accepted, whatever is committed. */
+/** The config and files that `install` accepted, regardless of what is committed. */
 export function acceptedConfig(committed: ConfigVersion, acceptance: Acceptance): ConfigVersion {
   const sources = acceptance.config.value ? [acceptance.config.value] : [];
   return { sources, read: withAcceptedFiles(committed.read, acceptance, () => true), version: ACCEPTED };
@@ -65,7 +65,7 @@ export function configInForce(
   const movedOn = acceptance.head !== (repo.head?.commit ?? null);
   const applies = <T extends Source | string | null>(accepted: Accepted<T>, atBase: T | null, onDisk: T | null) => {
     const print = fingerprint(atBase);
-    // A later revert, or an older branch, brings a superseded text back on purpose.
+    // The overridden text is in both a newer HEAD and the working copy: a deliberate revert, or an older branch.
     const isBack = movedOn && atBase !== null && print === fingerprint(onDisk);
     return accepted.supersedes.includes(print) && print !== fingerprint(accepted.value) && !isBack;
   };

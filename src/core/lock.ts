@@ -10,7 +10,7 @@ export interface Lock {
   release(): void;
 }
 
-/** When a process started, where the system tells: it sets a live holder apart from a reused pid or a zombie. */
+/** When a process started, where the system tells: a reused pid or a zombie must not pass for the holder. */
 function processStartTime(pid: number): string {
   try {
     const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');

@@ -33,7 +33,7 @@ export function decodeText(bytes: Buffer): string | null {
   return looksBinary(text, utf8 || order !== null) ? null : text.replace(/^\uFEFF/, '');
 }
 
-/** A file that a person wrote for the gate, with any line ending as `\n`. `codePage`: its letters are a guess. */
+/** A config or rule file, with any line ending as `\n`. `codePage`: not Unicode, so read as Latin-1. */
 export function decodeProse(bytes: Buffer): { text: string; codePage?: true } | null {
   const text = decodeText(bytes);
   if (text === null) return null;
@@ -65,7 +65,7 @@ export function splitLines(text: string): string[] {
   return lines;
 }
 
-/** Without making the lines, which take many times the memory of their text. */
+/** Counts without splitting, since an array of lines takes many times the memory of the text. */
 export function countNewlines(text: string): number {
   let count = 0;
   for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++;

@@ -95,7 +95,7 @@ export function unplacedFinding(claim: Claim, reviewer: string, source: Finding[
   };
 }
 
-/** The reviewer's own lines stand when they agree with the quote, since a replacement is written for them. */
+/** Keeps the reviewer's line numbers when they agree with its quote, since its replacement is written for them. */
 function linesToShow(finding: Finding, quoted: Span): Span {
   const cited = spanOf(finding);
   if (!cited) return quoted;
@@ -142,7 +142,7 @@ function placeInFile(finding: Finding, views: FileViews, diff: FileDiff | null):
   return byLine ? placeAt(finding, byLine) : finding;
 }
 
-/** Holds each claim against the change: finds its code, or says why it cannot be true. */
+/** Looks for each claim's code in the change. One whose file or quote does not exist is filtered, with a reason. */
 export function anchorClaims(
   claims: readonly Claim[],
   reviewer: string,
@@ -172,8 +172,8 @@ export function anchorClaims(
 type Anchored = ReturnType<typeof anchorClaims>;
 
 /**
- * A line that one try added and the next took out is on neither side of the whole change, but a re-review is shown
- * it, and may object to its loss. Quoting the code of an earlier finding is not that: it was meant to go.
+ * A line that one revision added and the next removed is on neither side of the whole change. A re-review sees it in
+ * `delta` and may object to its removal, so such claims are kept, unless an earlier finding objected to that same line.
  */
 export function anchorOnRemovedLines(
   placed: Anchored,

@@ -2,7 +2,7 @@ import type { Challenge, Finding } from '../core/finding.js';
 import { codeFragments, quoteAppearsIn, squash } from './quote.js';
 import type { ChallengeAnswer } from './reply-schema.js';
 
-// Less than this, such as a brace or an "if", is in any file and shows nothing.
+// Less than this, such as a brace or an "if", occurs in any file and proves nothing.
 const MIN_NEW_CHARACTERS = 4;
 
 /** The fragments of `quote` that the finding did not already point at. */

@@ -12,7 +12,7 @@ interface Scan {
 
 // Each unclosed object costs a pass over the rest of the text.
 const MAX_UNCLOSED = 4;
-// Each object costs a pass over the prompt. Output with more than this is running away, and counts as cut off.
+// Each object costs a pass over the prompt. More than this is a model stuck in a loop, and counts as cut off.
 const MAX_OBJECTS = 100;
 
 function endOfObject(text: string, start: number): number | null {
@@ -30,7 +30,7 @@ function endOfObject(text: string, start: number): number | null {
   return null;
 }
 
-/** Letters alone: a copy is then known despite the diff's line numbers and markers, escapes and new indentation. */
+/** Comparing letters alone recognises a copy despite line numbers, diff markers, escapes and new indentation. */
 function lettersOnly(text: string): string {
   return text.replace(/\\[nrt]|\P{L}/gu, '');
 }

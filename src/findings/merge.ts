@@ -49,7 +49,7 @@ function cluster(profiles: readonly Profile[]): Profile[][] {
   return [...new Set(groupOf.values())];
 }
 
-/** The member that speaks for a group: anchored, the most severe, and then the most fully explained. */
+/** Puts a group's best description first: anchored, the most severe, and then the most fully explained. */
 function bestFirst(group: readonly Profile[]): Finding[] {
   const length = ({ title, detail }: Finding): number => title.length + detail.length;
   return group
@@ -93,7 +93,7 @@ function combine(best: Finding, members: readonly Finding[]): Finding {
     cwe: first((member) => member.cwe),
     reviewers,
     severities,
-    // A challenge is put to a lone finding, and says nothing of one that others have raised too.
+    // Only findings of a single reviewer are challenged, so the result is dropped once another reviewer agrees.
     challenge: reviewers.length === best.reviewers.length ? best.challenge : null,
   };
 }

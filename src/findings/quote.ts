@@ -2,7 +2,7 @@ import { splitLines } from '../core/text.js';
 
 export type Side = 'new' | 'old';
 
-/** Pieces of text, without white space, that must occur in this order. */
+/** One way to read a quote: fragments of code, without white space, that must occur in this order. */
 export type QuoteVariant = readonly string[];
 
 export function squash(text: string): string {

@@ -47,7 +47,7 @@ function movement(finding: Finding, edit: FileDiff): number | null {
   const before = quotedSpan(finding, views.old);
   if (!before) return null;
   const start = shifted(before.start, edit);
-  // A copy that was in the file all along does not keep a finding alive once its own lines are rewritten.
+  // Once the cited lines are rewritten, identical lines that were always elsewhere in the file do not count as a move.
   const rewritten = views.old.isChanged(before);
   const copies = views.new.findCode(finding.code).filter((copy) => !rewritten || views.new.isChanged(copy));
   const after = nearest(copies, { start, end: start });
@@ -63,7 +63,7 @@ export function relocate(finding: Finding, edit: FileDiff | undefined, diff: Fil
   const span = spanOf(finding);
   const renamed = { ...finding, file: edit.path };
   if (finding.side === 'old') {
-    // Lines that only an earlier try had are not in the whole change, so they are missing until a edit brings them back.
+    // Lines of an earlier revision alone are not in the whole change. They count as removed until an edit adds them.
     if (diff && finding.code.length > 0 && fileViews(diff).old.findCode(finding.code).length === 0)
       return fileViews(edit).new.findCode(finding.code).length > 0 ? null : renamed;
     const stillRemoved = diff && (span ? fileViews(diff).old.isChanged(span) : diff.status === 'deleted');
@@ -97,7 +97,7 @@ function citesLinesChangedBy(finding: Finding, edit: FileDiff | undefined): bool
   return view.isChanged(span) || view.isChanged(quotedSpan(finding, view) ?? span);
 }
 
-/** Intact code is where it was followed to; rewritten code may be anywhere in the file. */
+/** How surely `raised` repeats an earlier finding. Unchanged code must match in place; rewritten code need not. */
 function repeatStrength({ finding, intact }: EarlierFinding, raised: Finding, onNewLines: boolean): number {
   const [here, there] = [spanOf(finding), spanOf(raised)];
   if (!here || !there) return wordingAffinity(finding, raised, 'nearby');
@@ -139,7 +139,7 @@ function raisedAgain({ finding, intact }: EarlierFinding, again: Finding, onNewL
     const challenge = finding.challenge?.outcome === 'refuted' ? null : finding.challenge;
     return { ...again, id: finding.id, anchored, challenge };
   }
-  // The same code cannot earn a milder ruling by being looked at twice.
+  // Unchanged code keeps its worst severity, or repeating a review could turn a block into a pass.
   if (isAtLeast(finding.severity, again.severity)) return { ...finding, anchored: finding.anchored || anchored };
   return { ...again, id: finding.id, anchored: finding.anchored || anchored };
 }

@@ -20,7 +20,7 @@ const OPERATIONS = {
   'rebase-apply': 'a rebase or `git am`',
 };
 
-/** Null when the commit with this id is HEAD, is on no remote, and no other operation counts on it. */
+/** Why `commit` must not be amended; null when it is HEAD, is unpushed, and no merge or rebase is in progress. */
 export async function whyNotAmendable(repo: Repo, commit: string): Promise<string | null> {
   if ((await readRef(repo, 'HEAD')) !== commit) return `${shortId(commit)} is not HEAD`;
   if (isTemporaryIndex(repo)) return 'a commit is in progress';
@@ -55,7 +55,7 @@ async function rewrite(repo: Repo, commit: string, steps: readonly Step[], folde
 async function planAmend(repo: Repo, commit: string, steps: readonly Step[], folder: string): Promise<WritePlan> {
   const refusal = await whyNotAmendable(repo, commit);
   if (refusal) throw new UsageError(`cannot amend: ${refusal}`, 'Apply the fix without --amend, and commit it.');
-  // The commit comes first: signing may wait on a person, while a plan of the index goes stale.
+  // The commit is made first: signing may wait for a passphrase, and an index plan made earlier would go stale.
   const { id, clashes } = await rewrite(repo, commit, steps, folder);
   const head = id === commit ? null : { ref: await currentRef(repo), from: commit, to: id };
   const plan = await planFix(repo, steps, true, folder);

@@ -99,8 +99,8 @@ async function mergeTwo(repo: Repo, ours: string, theirs: string): Promise<strin
 }
 
 /**
- * The tree that git makes of `parents` (commit ids) unaided, conflict markers and all: what differs from it is the
- * merge's own work. Its markers are labelled with ids, so markers that a person left in still show as added lines.
+ * The tree that git makes of `parents` (commit ids) by itself, conflict markers included. Whatever differs from it was
+ * written by whoever merged. Its markers are labelled with ids, so any that a person left in still show as added lines.
  */
 export async function automaticMerge(repo: Repo, parents: readonly string[]): Promise<string> {
   const [first, second, ...rest] = parents;

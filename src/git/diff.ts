@@ -33,7 +33,7 @@ export class TooMuchTextError extends IncompleteError {
   }
 }
 
-/** Whether a blob is text shows only once it is read, so blobs are read this much at a time and binary ones let go. */
+/** Whether a blob is text shows only once it is read, so blobs are read in batches and binary ones dropped. */
 const BATCH_BYTES = 8 * MEGABYTE;
 const LFS_POINTER =
   /^version https:\/\/git-lfs\.github\.com\/spec\/v1\r?\n(?:ext-\S+ \S+\r?\n)*oid sha256:[0-9a-f]{64}\r?\nsize \d+\s*$/;
@@ -74,7 +74,7 @@ async function loadTexts(repo: Repo, files: readonly Sides[], limits: DiffLimits
   }
 }
 
-/** A file is what it has become, so source that replaces a binary or a submodule is still read. */
+/** Goes by the file's new side, so that source which replaces a binary or a submodule is still reviewed. */
 function classifyContent({ change, before, after }: Sides): FileDiff['content'] {
   const mode = change.newMode ?? change.oldMode;
   const text = (after ?? before)?.text;

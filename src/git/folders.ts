@@ -9,7 +9,7 @@ export function privateFolder(env: Env, ...names: string[]): string {
   let dir = userCacheDir(env);
   for (const name of names) {
     dir = join(dir, name);
-    // Nothing in the cache is worth keeping, least of all a file where a folder belongs.
+    // The cache is disposable, so a stray file in the folder's place is simply removed.
     if (lstatSync(dir, { throwIfNoEntry: false })?.isFile()) rmSync(dir, { force: true });
     mkdirSync(dir, { recursive: true, mode: 0o700 });
   }
@@ -41,7 +41,7 @@ export async function withEmptyFolder<T>(env: Env, use: (dir: string) => Promise
     try {
       rmSync(dir, { recursive: true, force: true });
     } catch {
-      // Pruning gets it later; the result matters more.
+      // A failed clean-up must not lose the result. The daily pruning in scratch/pool.ts removes the folder.
     }
   }
 }

@@ -74,7 +74,7 @@ export function wholeFileHunks(kind: '+' | '-', text: string): Hunk[] {
 /**
  * Each pair's hunks, in one process at most. git compares copies of the decoded texts outside the repository,
  * so that neither an encoding nor a setting nor an attribute can change the answer.
- * `admit` is told how many lines there are before any is made, and may throw.
+ * `admit` gets the number of lines before they are parsed, and may throw to refuse a diff that is too large.
  */
 export async function diffTexts(
   env: Env,

@@ -36,7 +36,7 @@ async function listFiles(place: GitPlace, options: readonly string[]): Promise<s
 }
 
 export async function writeTree(copy: GitPlace): Promise<string> {
-  // A partial clone lacks blobs by design.
+  // --missing-ok, because a partial clone lacks blobs by design.
   const { exitCode, stdout, stderr } = await runGit(copy, [...PRIVATE_INDEX, 'write-tree', '--missing-ok'], {
     okCodes: 'any',
   });
@@ -78,7 +78,7 @@ export async function addUntracked(copy: GitPlace, names: readonly string[]): Pr
   }
   const nested = names.filter((name) => name.endsWith('/')).map((name) => `:(literal)${name}`);
   if (nested.length > 0) {
-    // One that has no commit yet is nothing that git could record.
+    // Errors are ignored because git cannot record a nested repository that has no commit yet.
     const add = ['add', '--ignore-errors', '--sparse', '--pathspec-from-file=-', '--pathspec-file-nul'];
     await git(copy, [...PRIVATE_INDEX, ...add], { input: joinFields(nested), okCodes: [1] });
   }

@@ -8,7 +8,7 @@ import { fillWithSide, planEntries, readEntries, writeEntries } from './writing/
 import { gitOnIndex } from './writing/index-file.js';
 import { type Fix, stepsOfFix } from './writing/write-plan.js';
 
-/** A fix that needs nothing from the repository. Its trees hold only the files that it changes. */
+/** A fix that carries its own git objects. Its trees hold only the files that it changes. */
 export interface PackedFix extends Fix {
   objects: string;
 }
@@ -32,7 +32,7 @@ export async function unpackFix(repo: Repo, { from, to, objects }: PackedFix): P
   return { from, to };
 }
 
-/** `tree` with a kept fix merged into it; null on a clash. */
+/** `tree` with a packed fix merged into it; null on a clash. */
 export async function treeWithFix(repo: Repo, tree: string, fix: PackedFix): Promise<string | null> {
   const wanted = await stepsOfFix(repo, await unpackFix(repo, fix));
   return withEmptyFolder(repo.env, async (dir) => {

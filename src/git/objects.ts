@@ -87,7 +87,7 @@ export async function readFiles(
   );
 }
 
-/** What `revisions` select (`id`, `^id`), as text that `git gc` cannot take away. */
+/** A base64 pack of the objects that `revisions` select (`id`, `^id`), to store out of reach of `git gc`. */
 export async function packObjects(place: GitPlace, revisions: readonly string[]): Promise<string> {
   const input = revisions.map((revision) => `${revision}\n`).join('');
   return (await runGit(place, ['pack-objects', '--revs', '--stdout', '-q'], { input })).stdout.toString('base64');

@@ -42,7 +42,7 @@ async function fetchCommits(repo: Repo, remote: string, ids: readonly string[]):
 export interface PullEnds {
   base: string;
   head: string;
-  /** Where the two parted, and the messages since: given when the clone's own history cannot tell. */
+  /** The merge base and the commit messages since it. Given when the clone is too shallow to work them out. */
   fork: { commit: string; messages: string[] } | null;
 }
 

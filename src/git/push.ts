@@ -15,7 +15,7 @@ export interface PushUpdate {
 }
 
 export interface PushedCommit extends Commit {
-  /** The tree that its own work starts from: its parent's, or for a merge the automatic result. */
+  /** The tree to compare it with: its parent's, or for a merge the automatic result. */
   base: string;
   changes: ChangedFile[];
 }

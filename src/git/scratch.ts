@@ -24,7 +24,7 @@ export interface Scratch {
   linkDependencies(): Promise<void>;
 }
 
-/** What the user ignores outside `.gitignore`: such files are no part of a fix either. */
+/** The user's global and per-clone ignore patterns. Files that match them must stay out of a fix too. */
 async function personalIgnores(repo: Repo): Promise<string> {
   const configured = await git(repo, ['config', '--type=path', 'core.excludesFile'], { okCodes: [1] });
   const standard = join(repo.env.XDG_CONFIG_HOME || join(homeDir(repo.env), '.config'), 'git/ignore');
@@ -42,7 +42,7 @@ export async function collect(checkout: Checkout, linked: readonly string[]): Pr
   const notLinked = pathspecTest(linked.map((path) => `:!${path}`));
   return withIndexCopy(place, indexFile, async (copy) => {
     await addTracked(copy);
-    // The commit of a repository that a model made in here exists nowhere else.
+    // Nested repositories are left out: a commit that a model made in one exists nowhere else.
     const created = (await listUntracked(copy)).filter((name) => !name.endsWith('/') && notLinked(name));
     await addUntracked(copy, created);
     return writeTree(copy);

@@ -27,7 +27,7 @@ export function indexTree(repo: Repo): Promise<string> {
   return withIndexCopy(repo, repo.indexFile, writeTree);
 }
 
-/** Notes the index as it is now. The result tells whether it still holds `tree`, with no process if it is untouched. */
+/** Returns a test of whether the index still holds `tree`. It runs git only if the index changes after this call. */
 export function markIndex(repo: Repo): (tree: string) => Promise<boolean> {
   const read = (): Buffer => (existsSync(repo.indexFile) ? readFileSync(repo.indexFile) : Buffer.alloc(0));
   const marked = read();

@@ -29,7 +29,7 @@ const IMPORT = /^\s*(import|from|use|using|#include)\b|\brequire(_relative)?\b|\
 const COMMON_WORDS = wordSet('main index init __init__ mod lib new get set run test default constructor types utils');
 
 function wantedWords(changed: readonly Changed[]): Wanted[] {
-  // Nothing can have used a new file before this change.
+  // Added files are left out: no existing code can use them.
   const existing = changed.filter(({ diff }) => diff.status !== 'added' && !isTestPath(diff.path));
   const symbols = (kind: 'redefined' | 'edited'): Wanted[] =>
     existing.flatMap((file) => file[kind].map((word) => ({ word, forPath: file.diff.path, isModule: false })));
@@ -98,8 +98,8 @@ const MAX_FOLDER_FILES = 5000;
 const MAX_HITS = 400;
 
 /**
- * Lists files and looks for `words`, at a cost that does not grow with the change. Reading every file of a large repository would
- * take seconds, so there only the folder of `near` is searched.
+ * Lists files and looks for `words`, at a cost that does not grow with the change. Reading every file of a large
+ * repository would take seconds, so there only the folder of `near` is searched.
  */
 async function searchNear(repo: Repo, head: string, near: string, words: string[]): Promise<Search> {
   const grep = async (tree: string): Promise<GrepMatch[]> =>

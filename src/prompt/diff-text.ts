@@ -38,7 +38,7 @@ export function fileHeader(diff: FileDiff, mode: Mode): string {
   return `=== ${pathText(diff.path)} (${[...notes, ...invisibleChanges(diff)].join(', ')})`;
 }
 
-/** Of the same length in every mode. */
+/** Has the same length in every mode, so that splitting can measure a line without knowing the mode. */
 export function lineText(line: DiffLine, mode: Mode = 'change'): string {
   const number = line.newLine ?? line.oldLine;
   return mode === 'change' ? `${number} ${line.kind}${line.text}` : `${number}: ${line.text}`;

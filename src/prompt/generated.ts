@@ -30,7 +30,7 @@ function looksMinified(text: string): boolean {
 }
 
 /**
- * A change cannot excuse itself: the sign must be on both sides, so that adding or removing a banner is reviewed.
+ * Both the old and the new text must look generated, or adding a "generated" banner would hide a change from review.
  * A new file has no earlier side, and must also lie where tools put their output.
  */
 export function generatedByContent(diff: FileDiff): string | null {

@@ -11,14 +11,14 @@ import { backgroundSections, DIFF_HEADINGS, GUIDANCE_HEADING, openPaths, reviewL
 import { hunkBytes, LEAST_HUNK_BYTES, splitHunks } from './split.js';
 import type { DiffChunk, PromptContext } from './types.js';
 
-/** The most of a packet that is kept from the diff for guidance, the file list and the like. */
+/** The largest share of a packet that guidance, the file list and the like may take away from the diff. */
 const BACKGROUND_SHARE = 0.4;
-/** Even a full packet has this much for warning comments, or for notes from an earlier pass. */
+/** Even a full packet has this much for warning comments, or for notes from an earlier round. */
 const RESERVED_SHARE = 0.03;
 const LEAST_ROOM_BYTES = 600;
 const WIDEST_NUMBER = { index: 999_999, of: 999_999 };
 
-/** Chunks that travel together, with their size and the guidance that they bring. */
+/** Diff chunks that go into the same packet, with their size and the guidance that applies to them. */
 interface Bundle {
   chunks: DiffChunk[];
   bytes: number;

@@ -10,7 +10,7 @@ import type { ContextNote, DiffChunk, PromptContext } from './types.js';
 /** Instructions, diff and context together stay within BASE_BYTES + DIFF_FACTOR × the diff. */
 const BASE_BYTES = 4000;
 const DIFF_FACTOR = 2.5;
-/** A smaller diff still gets this one's context: a one-line change needs its function as much as any. */
+/** A smaller diff counts as this size, since a one-line change needs its surrounding function too. */
 const SMALL_DIFF_BYTES = 1200;
 const LEAST_CONTEXT_BYTES = 60;
 
@@ -51,7 +51,7 @@ export function reviewPrompt(
   const guidance = guidanceLookup(context.guidance, context.rules)([...paths, ...openPaths(context)]);
   const { kept, leftOut } = fitSections(backgroundSections(context, guidance, packetBytes), room);
 
-  // What people wrote for the reviewer does not count against the context.
+  // Guidance and the author's summary do not reduce the allowance for surrounding code; the file list does.
   const spent = packetBytes - room + sum(kept.filter(({ heading }) => heading === 'Files').map(sectionBytes));
   const contextRoom = Math.min(room - sum(kept.map(sectionBytes)), contextAllowance(context, chunks, spent));
   return compose(layout, [...kept, contextSection(context.context, paths, contextRoom), diffSection], leftOut);

@@ -39,7 +39,7 @@ export function findingText(finding: Finding, { withFix = false } = {}): string 
   ].join('\n');
 }
 
-/** Has no id, since there is nothing to rule on. */
+/** Has no id, since the reviewer is not asked to answer on a dismissed finding. */
 function dismissalText(finding: Finding, reason: string): string {
   return [`- ${headline(finding)}`, ...field('Dismissed because', reason)].join('\n');
 }
@@ -58,7 +58,7 @@ function taskTemplate(context: PromptContext): string {
 }
 
 export function reviewLayout(context: PromptContext, part: PacketNumber, packetBytes: number): Layout {
-  // A lens's limit does not depend on the others, so a packet planned for all of them fits any few.
+  // Each lens is cut to a fixed size, so that a packet planned with all lenses still fits with only some of them.
   const lenses = context.lenses.map(({ name, text }) => shorten(`- ${name}: ${text}`, Math.max(600, packetBytes / 8)));
   return {
     opening: [
@@ -96,7 +96,7 @@ export function openPaths(context: PromptContext): string[] {
   return context.rereview?.open.flatMap(({ file }) => file ?? []) ?? [];
 }
 
-/** What a packet holds beside its diff and context. The last are the first to be left out. */
+/** What a packet holds beside its diff and the code around it. The last are the first to be left out. */
 export function backgroundSections(
   context: PromptContext,
   guidance: readonly string[],

@@ -57,7 +57,7 @@ function skipReasonByPath(path: string, options: SelectOptions): string | null {
 function skipReason(diff: FileDiff, options: SelectOptions): string | null {
   if (steersReview(diff.path, options) || steersReview(diff.oldPath, options)) return null;
   const byPath = skipReasonByPath(diff.path, options);
-  // Moving a file to a skipped name takes it out of sight, so that move is reviewed.
+  // Renaming a file to a skipped name would hide it from later reviews, so the rename itself is reviewed.
   if (byPath && (diff.oldPath === diff.path || skipReasonByPath(diff.oldPath, options))) return byPath;
   const onlyNameOrMode = diff.oldBlob !== null && diff.oldBlob === diff.newBlob;
   return onlyNameOrMode ? null : (UNREADABLE[diff.content] ?? generatedByContent(diff));

@@ -26,11 +26,11 @@ export interface PromptContext {
   lenses: Lens[];
   language: string;
   passedChecks: string[];
-  /** Most useful first. */
+  /** Notes on the code around the change, most useful first. */
   context: ContextNote[];
   masked: boolean;
   dismissed: { finding: Finding; reason: string }[];
-  /** From the architecture pass, for example. */
+  /** Notes from an earlier round, such as the architecture lens. */
   earlierNotes: string[];
   rereview: { open: Finding[]; notes: string } | null;
 }

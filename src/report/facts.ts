@@ -64,7 +64,7 @@ export function headlineFacts(report: Report): string[] {
   ].filter(Boolean);
 }
 
-/** Why there is no verdict, or why it is what it is when no finding says so. */
+/** Why there is no verdict, or the reason for a verdict that no finding explains. */
 export function reasonOf(report: Report): string | null {
   return report.reason ?? (headline(report) === 'NOT REVIEWED' ? 'no reviewer gave an answer' : null);
 }

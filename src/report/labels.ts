@@ -31,7 +31,7 @@ export function stillOpen(finding: Finding): string {
   );
 }
 
-/** Its detail is what a command printed: the lines matter, and the last ones most. */
+/** Such a finding's detail is a command's output, so it is shown line by line and cut from the start. */
 export function isFailedCommand(finding: Finding): boolean {
   return finding.source === 'check' && finding.file === null;
 }
@@ -47,7 +47,7 @@ export function raisedBy(finding: Finding): string {
   return oneLine(names.join(', '));
 }
 
-/** Why a finding does not weigh what its severity suggests; null when it does. */
+/** Why a finding counts for less than its severity suggests (dismissed, refuted, not blocking); otherwise null. */
 export function standingOf(finding: Finding): string | null {
   if (isFiltered(finding)) return `filtered: ${oneLine(finding.reason)}`;
   if (finding.state === 'fixed') return 'fixed';

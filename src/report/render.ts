@@ -1,7 +1,7 @@
 import type { FileDiff } from '../core/change.js';
 import type { Report } from '../core/report.js';
 
-/** Who reads a report, and on what. */
+/** How a report is to be shown, and to whom. */
 export interface View {
   color: boolean;
   width: number;

@@ -30,7 +30,7 @@ export function scorecardArea({ category, cwe }: Finding): Area {
   return CATEGORIES.find(([, pattern]) => pattern.test(category))?.[0] ?? (cwe ? 'Security' : 'Quality');
 }
 
-/** Empty unless a model read the whole change: no findings then would not mean full marks. */
+/** Empty unless a model read the whole change: otherwise a lack of findings would wrongly score 10. */
 export function scoreAreas(report: Report): AreaScore[] {
   if (!report.complete || !report.reviewers.some((reviewer) => reviewer.status === 'ok')) return [];
   const open = report.findings.filter(isUnresolved);

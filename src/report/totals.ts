@@ -60,7 +60,7 @@ function distinctFindings(oldestFirst: readonly Report[], dismissedIds: Readonly
   return [...latest.values()];
 }
 
-function categoriesOf(findings: readonly Finding[]): Stats['categories'] {
+function countCategories(findings: readonly Finding[]): Stats['categories'] {
   const counts = new Map<string, number>();
   for (const finding of findings) {
     const category = finding.category.trim().toLowerCase() || 'general';
@@ -116,7 +116,7 @@ export function computeStats(reports: readonly Report[], dismissedIds: ReadonlyS
     cacheHits: reports.filter((report) => report.cached).length,
     time: { totalMs: sum(reports.map((report) => report.ms)), medianMs: median(paid.map((report) => report.ms)) },
     usage: totalUsage(calls),
-    categories: categoriesOf(findings),
+    categories: countCategories(findings),
     reviewers: [...names].sort().map((name) => reviewerStats(name, calls, fromModels)),
   };
 }

@@ -23,7 +23,7 @@ function readsAsWords(value: string): boolean {
 function looksSecret(name: string, value: string, quoted: boolean): boolean {
   if (isPlaceholder(value) || NOT_A_VALUE.test(value) || !/^[!-~]+$/.test(value)) return false;
   if (!/\d/.test(value) || !/[a-z]/i.test(value) || new Set(value).size < 6) return false;
-  // People do choose words for a password; in quotes it cannot be the name of something else.
+  // A password may be made of words. Unquoted, such a value is more likely a variable's name.
   if (/pass|pwd/i.test(name)) return quoted ? !isMadeUp(value) : !isMadeUp(value) && !readsAsWords(value);
   return value.length >= 16 && !isMadeUp(value) && !readsAsWords(value) && !/^0x[\da-f]{40}$/i.test(value);
 }
@@ -49,7 +49,7 @@ function urlPasswords(text: string): Secret[] {
     const strong = looksSecret('password', password, true);
     if (!strong && (password.length < 6 || NOWHERE.test(host) || !host.includes('.'))) return [];
     const [start = 0, end = 0] = match.indices?.[2] ?? [];
-    // A plain word goes with its user name, or its mask would cover that word wherever it is used.
+    // A weak password is masked together with its user name; alone, that ordinary word would be masked everywhere.
     return [{ kind: 'url-password', spans: [{ start: strong ? start : match.index + 3, end }], guessed: !strong }];
   });
 }

@@ -2,7 +2,7 @@ import { isPlaceholder, type Secret } from './secret.js';
 
 /**
  * For each secretlint rule in use, what any match of it must hold. Loading secretlint costs more than the rest of
- * the checks together, so it waits for one of these.
+ * the checks together, so it is loaded only when one of these matches.
  */
 export const RULE_HINTS: Readonly<Record<string, RegExp>> = {
   '1password': /ops_ey/,

@@ -67,7 +67,7 @@ function sweep({ dir, entries }: Checkout): void {
   const folders = ancestorFolders(entries.map((entry) => entry.path));
   for (const { path, mode } of entries) (mode === SUBMODULE_MODE ? folders : files).add(path);
   const visit = (prefix: string): void => {
-    // A folder left read-only would stop the next fixer; failing here has the checkout rebuilt.
+    // A folder left read-only would stop the next fixer; throwing here makes `checkOut` start afresh.
     accessSync(encodeName(`${dir}/${prefix}`), constants.W_OK);
     for (const [name, entry] of listFolder(`${dir}/${prefix}`)) {
       const path = prefix + name;

@@ -26,7 +26,7 @@ const CACHES = /^node_modules\/\.(?:cache|vite|vite-temp|vitest|tmp)$|\/__pycach
 const NAMES_WORK_TREE = /^\.?venv\/(?:bin\/[^/]+|.*\.(?:pth|egg-link)|.*\/__editable__[^/]*\.py)$/;
 const MAX_SCRIPT_BYTES = 256 * 1024;
 
-/** A workspace package is a link into the work tree; its twin in the checkout holds the fix. */
+/** A workspace package links into the work tree. It is pointed at the checkout's copy instead, which has the fix. */
 function linkTarget({ repo, dir }: Checkout, source: string): string {
   const real = realpathSync(source);
   if (!`${real}${sep}`.startsWith(repo.root + sep)) return source;

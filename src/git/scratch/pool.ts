@@ -10,7 +10,7 @@ const DAY_MS = 24 * 60 * 60 * 1000;
 const MAX_IDLE_MS = 14 * DAY_MS;
 const SLOT_NAME = /^[0-9a-z]+-[0-9a-f]{6}$/;
 
-/** Written when a slot is handed back. Without it the last user was killed, and its model may still be writing. */
+/** Written when a slot is handed back. If it is missing, the last run was killed and its model may still be writing. */
 const IDLE_MARK = 'idle';
 
 interface Slot {
@@ -28,7 +28,7 @@ function ageMs(path: string): number {
   return existsSync(path) ? Date.now() - lstatSync(path).mtimeMs : Number.POSITIVE_INFINITY;
 }
 
-/** What cannot be removed now has no idle mark, so it is never used, and is tried again later. */
+/** The idle mark goes first, so that a slot which cannot be removed is never reused and its removal is retried. */
 async function retire({ dir, lock }: Slot): Promise<void> {
   try {
     if (existsSync(join(dir, IDLE_MARK))) rmSync(join(dir, IDLE_MARK));

@@ -23,7 +23,7 @@ export async function readSparse(repo: Repo): Promise<Sparse | null> {
   return { patterns: readFileSync(file, 'utf8'), cone: isOn('core.sparsecheckoutcone') };
 }
 
-/** Whether a file is checked out: the last pattern that matches decides, and where none does, its folder's fate. */
+/** Whether a file is checked out: the last pattern that matches decides, and with no match it follows its folder. */
 export function sparseTest({ patterns }: Sparse): PathTest {
   const rules = splitLines(patterns)
     .filter((line) => line.trim() !== '' && !line.startsWith('#'))

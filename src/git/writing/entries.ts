@@ -84,7 +84,7 @@ async function mergeState(repo: Repo, current: string | null, { from, to }: Step
   return `${merged.link ? LINK_MODE : `100${merged.mode.toString(8)}`} ${blob}`;
 }
 
-/** New paths that would make git drop an entry without a word: a file where a folder is, or the reverse. */
+/** New paths that would make git silently drop an existing entry: a file where a folder is, or the reverse. */
 function displacing(entries: Entries, steps: readonly Step[]): string[] {
   const added = steps.filter(({ from }) => from === null).map(({ path }) => path);
   if (added.length === 0) return [];

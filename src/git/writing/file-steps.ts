@@ -34,7 +34,7 @@ export function removedBy(steps: readonly FileStep[]): string[] {
   return steps.filter(({ to }) => to === null).map(({ path }) => path);
 }
 
-/** The steps that make `wanted` in a work tree that may hold other edits, but for those that clash. */
+/** The steps that make `wanted` in a work tree that may hold other edits. Files that clash get no step. */
 export async function planFiles(
   repo: Repo,
   wanted: readonly FileStep[],

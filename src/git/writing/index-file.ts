@@ -9,7 +9,7 @@ import { MovedError, moveInto } from './disk.js';
 
 const LOCK_TEXT = 'reviewgate is replacing the index. If it is not running, delete this file.\n';
 
-/** A private copy of an index, edited at leisure and then put in the original's place in one step. */
+/** A private copy of an index, edited without holding git's lock and then put in the original's place in one step. */
 export interface IndexDraft {
   file: string;
   copy: string;
@@ -30,7 +30,7 @@ export function restingIndex(repo: Repo): string {
   return repo.indexFile.replace(/\.lock$/, '');
 }
 
-/** First the one that outlasts the commit; then, under `git commit <path>`, the one that the commit is made from. */
+/** The indexes to update: the one that outlasts the commit, then under `git commit <path>` the one being committed. */
 export function indexesInForce(repo: Repo): string[] {
   return isTemporaryIndex(repo) ? [...new Set([`${restingIndex(repo)}.lock`, repo.indexFile])] : [repo.indexFile];
 }
@@ -52,7 +52,7 @@ export function draftIndex(repo: Repo, file: string, folder: string): IndexDraft
   return { file, copy, place: gitOnIndex(repo, copy), stamp };
 }
 
-/** A link makes the lock appear with its text already in it, so a lock of ours can always be told from git's. */
+/** A hard link creates the lock and its text in one step, so that after a crash it can be told from a lock of git's. */
 function takeLock(lock: string, source: string): void {
   writeFileSync(source, LOCK_TEXT);
   try {
@@ -69,7 +69,7 @@ function takeLock(lock: string, source: string): void {
  */
 export function replaceIndex(repo: Repo, { file, copy, stamp }: Omit<IndexDraft, 'place'>): string {
   const lock = isTemporaryIndex(repo) ? null : `${file}.lock`;
-  // Put back after git has removed it, a temporary index would be a lock that stops every git command.
+  // A temporary index is also git's lock file. Recreating it after git removed it would stop every git command.
   if (!lock && !existsSync(file)) throw new IncompleteError('git gave up the commit', 'Commit again.');
   if (lock) takeLock(lock, `${copy}.owner`);
   try {

@@ -92,7 +92,7 @@ export class Journal {
     this.close();
   }
 
-  /** The record goes first: without it, what is left is only litter. */
+  /** The record is removed first, so that a crash midway leaves only temporary files and nothing to recover. */
   close(): void {
     if (existsSync(this.pendingChange)) rmSync(this.pendingChange);
     rmSync(this.pending, { recursive: true, force: true, maxRetries: 2 });

@@ -6,7 +6,7 @@ import { blobId, type IndexStep, readEntries, stateIn, writeEntries } from './en
 import { draftIndex, indexesInForce, isTemporaryIndex, replaceIndex } from './index-file.js';
 import { Journal, type JournalEntry } from './journal.js';
 
-/** The fix's new files that this commit lacks, if it holds all the rest of the fix and HEAD does not. */
+/** The fix's new files that are not staged. Empty unless the rest of the fix is staged and not yet committed. */
 async function leftOut(repo: Repo, { index }: JournalEntry): Promise<IndexStep[]> {
   const added = index.filter(({ from, path }) => from === null && readContent(repo.root, path) !== null);
   const rest = index.filter(({ from }) => from !== null);

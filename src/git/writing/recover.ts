@@ -45,7 +45,7 @@ async function rollBackFiles(repo: Repo, journal: Journal, { files, folders }: J
   return { restored: steps.map(({ path }) => path), clashes };
 }
 
-/** Entries that still hold the change go back. Any other was staged by the user since. */
+/** Restores only the entries that still hold the fix. The user has staged the others since, so they stay. */
 async function rollBackEntries(repo: Repo, journal: Journal, change: JournalEntry, file: string): Promise<void> {
   const entries = await readEntries(gitOnIndex(repo, file));
   const steps = change.index.filter(({ path, to }) => stateIn(entries, path) === to).map(reversed);
@@ -57,7 +57,7 @@ async function rollBackEntries(repo: Repo, journal: Journal, change: JournalEntr
   replaceIndex(repo, draft);
 }
 
-/** `git commit -a` or `git commit <path>` read the half-changed files before its hook could run, so it reads again. */
+/** `git commit -a` or `git commit <path>` staged half-fixed files before the hook ran, so they are staged again. */
 async function retakeFiles(repo: Repo, journal: Journal, restored: readonly string[]): Promise<void> {
   const lock = `${restingIndex(repo)}.lock`;
   const resting = await readEntries(gitOnIndex(repo, restingIndex(repo)));
@@ -71,7 +71,7 @@ async function retakeFiles(repo: Repo, journal: Journal, restored: readonly stri
   }
 }
 
-/** Takes back as much of `change` as was made, and closes the journal. Returns what there is to add for the user. */
+/** Takes back as much of `change` as was made, and closes the journal. Returns a note on any clashes. */
 export async function rollBack(repo: Repo, journal: Journal, change: JournalEntry): Promise<string> {
   const { restored, clashes } = await rollBackFiles(repo, journal, change);
   if (!change.temporary && change.index.length > 0) {

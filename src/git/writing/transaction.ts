@@ -16,13 +16,13 @@ import { recover, rollBack } from './recover.js';
 import { moveRef } from './refs.js';
 import type { WritePlan } from './write-plan.js';
 
-/** An editor's `git status` rewrites the index at any time, so one plan going stale means little. */
+/** An editor's `git status` rewrites the index at any time, so a stale plan is normal and is retried. */
 const ATTEMPTS = 5;
 
 type WriteResult = { paths: string[] } | { clashes: string[] };
 export type ApplyResult = { applied: true; paths: string[] } | { applied: false; clashes: string[] };
 
-/** Takes all the disk space that making the change, or taking it back, will need. */
+/** Writes out everything that applying or rolling back will need, so that a full disk fails before anything changes. */
 async function prepare(
   repo: Repo,
   journal: Journal,

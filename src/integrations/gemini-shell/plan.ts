@@ -27,7 +27,7 @@ export interface CommandPlan {
   summary: string | undefined;
 }
 
-/** What one shell keeps to itself. */
+/** The state of one shell, which a subshell copies. */
 interface Shell {
   cwd: string;
   variables: Record<string, string>;
@@ -39,9 +39,9 @@ const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: fal
 
 class Planner {
   readonly plan: CommandPlan = { steps: [], skipped: [], summary: undefined };
-  /** Why nothing that comes later can be foreseen. */
+  /** Why nothing that comes later can be simulated. */
   private obstacle: string | null = null;
-  /** A step that ran only if the commands before it succeeded, which is certain only until their `&&` chain ends. */
+  /** Describes a step that an `&&` chain may skip. Inside the chain it has surely run; after it, it is an obstacle. */
   private conditional: string | null = null;
   private readonly written: string[] = [];
 
@@ -78,7 +78,7 @@ class Planner {
     }
   }
 
-  /** Returns whether the call is one whose effect is followed. */
+  /** Returns whether the call changes the simulated state: the folder, the index or a branch. */
   private async call(call: Call, words: string[], shell: Shell, mayBeSkipped: boolean): Promise<boolean> {
     const { program, args } = call;
     const variables = { ...shell.variables, ...call.variables };

@@ -49,7 +49,7 @@ export async function pushedRefs(
       return names.filter(
         (name) => name.startsWith('refs/heads/') && refs.has(name.replace('heads', () => `remotes/${remote}`)),
       );
-    // With no source it deletes, and with a caret it only leaves out.
+    // A refspec with no source deletes a ref, and one with a caret excludes refs. Neither sends commits.
     if (source === '' || source.startsWith('^')) return [];
     const [start = '', end] = source.split('*');
     if (end !== undefined) return names.filter((name) => name.startsWith(start) && name.endsWith(end));

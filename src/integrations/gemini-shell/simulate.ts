@@ -47,13 +47,13 @@ async function nextParents({ repo, head }: SimulatedRepo, amend: boolean): Promi
   return [head.commit, ...(isMerge ? splitLines(readFileSync(mergeHead, 'utf8')) : [])];
 }
 
-/** An agent may run `git add` beside this command. Alone the commit would fail, so refusing it loses nothing. */
+/** An agent may run `git add` in parallel. Without it this empty commit fails anyway, so refusing costs nothing. */
 async function refuseIfRacing(repo: Repo): Promise<void> {
   if (await git(repo, ['--no-optional-locks', 'status', '--porcelain']))
     throw new CannotSimulate('nothing is staged yet, so it could only record what another command stages meanwhile');
 }
 
-/** Moves the state's HEAD to a stand-in for the commit, which no ref points at. */
+/** Makes a stand-in commit that no real ref points at, and moves the simulated HEAD to it. */
 async function commit(state: SimulatedRepo, cwd: string, step: CommitStep, at: Date): Promise<Snapshot> {
   const { repo, stage, head } = state;
   const indexFile = await stage.forCommit(cwd, step, head?.tree ?? repo.emptyTree);

@@ -84,11 +84,11 @@ export class Stage {
     return file;
   }
 
-  /** git has just read a disk on which nothing was really removed or moved. */
+  /** Simulated `git rm` and `git mv` leave the files on disk, so staging brings them back. This applies both again. */
   private async allowForMoves(): Promise<void> {
     if (this.gone.size === 0) return;
     const entries = await this.entries();
-    // A moved file that git found missing is one that it would have staged afresh.
+    // git dropped these new names because they are not on disk. After a real move it would have staged their content.
     const restaged = [...this.origins].filter(([to]) => !entries.has(to));
     await this.readFromDisk(restaged.map(([, from]) => from));
     await this.carryOver(restaged);

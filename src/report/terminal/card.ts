@@ -107,7 +107,7 @@ export function findingCard(finding: Finding, view: View, size: CardSize, fix: F
   ];
 }
 
-/** One finding with nothing cut, for a person to decide on. Ends in a newline. */
+/** One finding in full, for a person to decide on. Ends in a newline. */
 export function renderFinding(finding: Finding, view: View): string {
   return `${findingCard(finding, view, 'whole').join('\n')}\n`;
 }

@@ -9,7 +9,7 @@ export type Style = 'red' | 'green' | 'yellow' | 'cyan' | 'bold' | 'dim';
 
 export function paint(color: boolean, text: string, ...styles: Style[]): string {
   if (!color || text === '') return text;
-  // kleur's own guess looks at stdout and the environment; the caller knows the stream.
+  // kleur decides on colour from stdout, but the text may go to stderr, so the caller's choice overrides it.
   const guessed = kleur.enabled;
   kleur.enabled = true;
   const painted = styles.reduce((inner, style) => kleur[style](inner), text);

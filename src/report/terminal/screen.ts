@@ -76,7 +76,7 @@ export function screenLines(report: Report, view: View): string[] {
   }
 
   const width = usableWidth(view);
-  // Advice has no verdict to hurry to: the findings are what was asked for.
+  // An advisory review has no verdict, and its findings are the answer, so they are shown uncut.
   const isAdvice = report.verdict === null && report.complete && !report.audit;
   const wantsSummary = answer.length === 0 && (isAdvice || report.reason !== null);
   const summary = wantsSummary ? paragraph(report.summary, width, 2, isAdvice ? undefined : 2) : [];
@@ -98,7 +98,7 @@ export function screenLines(report: Report, view: View): string[] {
   }
   if (report.audit) return around(fitCards(main, report, view, AUDIT_FINDING_ROWS), MAX_ASIDE);
 
-  // What was set aside gives way to what blocks, and is then only counted.
+  // When the screen is full, refuted and filtered findings are reduced to a count to make room for blocking ones.
   const fewestAside = report.verdict === 'BLOCK' ? 0 : 1;
   for (let asideShown = Math.min(aside.length, MAX_ASIDE); ; asideShown--) {
     const free = SCREEN_ROWS - countRows(around([], asideShown), width) - 1;
