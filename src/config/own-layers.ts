@@ -4,9 +4,8 @@ import { UsageError } from '../core/errors.js';
 import { homeDir, userConfigDir } from '../core/paths.js';
 import { USER_CONFIG_FILES } from './files.js';
 import type { ConfigOverrides, Layer } from './layer.js';
-import { inlineFiles } from './named-files.js';
 import { type FileReader, readOwnFile } from './read-files.js';
-import { checkSettings, noteShadowed, readSettings, type Source } from './source.js';
+import { checkSettings, inlineFiles, noteShadowed, readSettings, type Source } from './source.js';
 
 /** A file's settings, and the repository's files that were read to get them. */
 export interface FileLayer extends Layer {

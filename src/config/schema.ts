@@ -41,14 +41,30 @@ const model = section({
     z.refine((argv) => argv[0] !== '', ARGV),
   ),
   model: modelId,
+  /** A level that the model knows, or "auto". */
   effort,
   baseUrl: matching(/^https?:\/\/[^\s/@]+(\/\S*)?$/, ENDPOINT).check(z.refine((url) => URL.canParse(url), ENDPOINT)),
   apiKeyEnv: matching(/^[A-Za-z_]\w*$/, 'the name of an environment variable, not the key itself'),
+  /** API models: tried when `model` keeps failing. */
   fallbackModel: modelId,
+  /** OpenRouter: discover only models that cost nothing. */
   free: flag,
 });
 
-const rule = section({ paths: globs, text, file: text, lens: text, forbid: text, message: text, severity });
+const rule = section({
+  /** Empty for every file. */
+  paths: globs,
+  text,
+  file: text,
+  /** A lens that matching files always get. */
+  lens: text,
+  /** A regular expression that no added line may match. */
+  forbid: text,
+  message: text,
+  severity,
+});
+
+/** Changes to a lens's `paths` get that lens without `--focus`. */
 const lens = section({ text, file: text, paths: globs });
 
 const SOME_MODEL = 'a list of at least one model name';
@@ -60,7 +76,9 @@ export const configSchema = section({
   author: text,
   allowSelfReview: flag,
   models: z.record(z.string(), model, 'an object of models by name'),
+  /** For models that set none of their own. Null leaves it to each CLI's settings. */
   effort: z.nullable(effort),
+  /** The most that `effort: "auto"` may choose. */
   maxEffort: oneOf(['medium', 'high', 'xhigh', 'max']),
   blockOn: severity,
   minConfidence: between(0, 1),
@@ -78,13 +96,17 @@ export const configSchema = section({
   ignore: globs,
   rules: listOf(rule, 'rules'),
   lenses: z.record(z.string(), lens, 'an object of lenses by name'),
+  /** Lenses to use in place of those chosen by size and risk. */
   focus: listOf(text, 'lens names'),
+  /** Put non-blocking findings in the backlog on every pass. */
   deferOnPass: flag,
   language: text,
   timeoutSeconds: seconds,
   limits: section({ packetBytes: count, maxPackets: count, concurrency: count, fileBytes: count }),
   watch: section({ quietSeconds: between(0, 3600), callsPerHour: count }),
 });
+
+export type Settings = z.infer<typeof configSchema>;
 
 function addDefaults(schema: unknown, value: unknown): void {
   if (!isRecord(schema)) return;

@@ -1,10 +1,9 @@
 import { digest } from '../core/hash.js';
 import type { Repo } from '../git/repo.js';
 import type { Acceptance, Accepted } from './acceptance.js';
-import { inlineFiles } from './named-files.js';
 import type { FileLayer } from './own-layers.js';
 import { contentText, type FileReader, folderReader, treeReader } from './read-files.js';
-import { findSources, noteShadowed, readSettings, SOURCE_PATHS, type Source } from './source.js';
+import { findSources, inlineFiles, noteShadowed, readSettings, SOURCE_PATHS, type Source } from './source.js';
 
 /** One version of the repository's config, with the files that go with it. */
 export interface ConfigVersion {
