@@ -64,7 +64,7 @@ export function reviewLayout(context: PromptContext, part: PacketNumber, packetB
     opening: [
       template(taskTemplate(context)),
       ...(lenses.length > 0 ? [[introduction('Lenses'), ...lenses].join('\n')] : []),
-      ...(part.of > 1 ? [introduction('PacketNumber', { ...part })] : []),
+      ...(part.of > 1 ? [introduction('Part', { ...part })] : []),
     ],
     closing: replyInstructions(context),
     masked: context.masked,
