@@ -23,7 +23,7 @@ function orFail(what, action) {
 async function loadProduct() {
   ensureDependencies();
   const { build } = await import('esbuild');
-  const contents = `export { groupFindings } from './group.ts'; export { unplacedFinding } from './anchor.ts';`;
+  const contents = `export { groupFindings } from './merge.ts'; export { unplacedFinding } from './anchor.ts';`;
   const { outputFiles } = await build({
     stdin: { contents, resolveDir: resolve(root, 'src/findings') },
     bundle: true,
