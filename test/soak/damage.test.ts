@@ -2,8 +2,8 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, symlink
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Records } from '../../src/store/records.js';
-import { APPROVE, BLOCK, BUGGY, cartWithBug, FILE, FIX } from '../support/cart.mjs';
-import { Sandbox } from '../support/sandbox.mjs';
+import { APPROVE, BLOCK, BUGGY, FILE, FIX } from '../support/cart.mjs';
+import { cartWithBug, InProcessSandbox } from '../support/in-process.mjs';
 import { randomFrom } from './random.mjs';
 
 /** Each takes a record's text, with one character for each byte. */
@@ -42,7 +42,7 @@ function replace(path, make) {
 const withFile = (path) => writeFileSync(path, 'junk');
 
 test('a damaged record reads as it was written, or is reported and left out', () => {
-  const { dir } = new Sandbox({ git: false });
+  const { dir } = new InProcessSandbox({ git: false });
   const random = randomFrom('records');
   const reported = [];
   const records = new Records(dir, (message) => reported.push(message));

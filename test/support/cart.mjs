@@ -1,4 +1,4 @@
-// One small story for end-to-end tests: a change with a bug, the finding about it, and its fix.
+// One small story for tests: a change with a bug, the finding about it, and its fix.
 import { Sandbox } from './sandbox.mjs';
 
 export const FILE = 'src/cart.js';
@@ -27,8 +27,7 @@ export const BLOCK = { reply: { ...raises(BUG).reply, verdict: 'BLOCK' } };
 export const FIX = { write: { [FILE]: FIXED }, reply: 'Gave reduce an initial value.' };
 
 /** A repository with the hooks installed, a scripted model named `critic`, and the bug staged. */
-export async function cartWithBug(script, config = {}) {
-  const box = new Sandbox();
+export async function cartWithBug(script, config = {}, box = new Sandbox()) {
   box.seed({ [FILE]: BEFORE });
   const critic = box.model('critic', script);
   box.configure(config);

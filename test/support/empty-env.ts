@@ -1,8 +1,8 @@
 // Runs before every test file: code under test finds no CLI, login or variable of the machine.
 import { mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { afterAll } from 'vitest';
+import { dirname, join } from 'node:path';
+import { afterAll, vi } from 'vitest';
 import { linkBasicTools } from './tools.mjs';
 
 const dir = realpathSync(mkdtempSync(join(tmpdir(), 'reviewgate-test-')));
@@ -19,4 +19,9 @@ Object.assign(process.env, {
   GIT_CONFIG_NOSYSTEM: '1',
 });
 
-afterAll(() => rmSync(dir, { recursive: true, force: true, maxRetries: 3 }));
+// The worker goes on to another file.
+afterAll(() => {
+  vi.useRealTimers().unstubAllEnvs().unstubAllGlobals();
+  process.env.TMPDIR = dirname(dir);
+  rmSync(dir, { recursive: true, force: true, maxRetries: 3 });
+});

@@ -1,4 +1,4 @@
-// Shared by the end-to-end tests of one review.
+// Shared by the tests of one review.
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -6,8 +6,7 @@ import { BEFORE, BUGGY, FILE } from './cart.mjs';
 import { Sandbox } from './sandbox.mjs';
 
 /** The cart with its bug staged and no hooks, for `reviewgate run`. Each script becomes a reviewer, in order. */
-export function staged(scripts, config = {}, committed = {}) {
-  const box = new Sandbox();
+export function staged(scripts, config = {}, committed = {}, box = new Sandbox()) {
   box.seed({ [FILE]: BEFORE, ...committed });
   const models = Object.fromEntries(Object.entries(scripts).map(([name, script]) => [name, box.model(name, script)]));
   box.configure(config);

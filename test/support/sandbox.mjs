@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, symlink
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { callLog } from './script.mjs';
 import { linkBasicTools } from './tools.mjs';
 
 export const PROJECT = fileURLToPath(new URL('../..', import.meta.url));
@@ -64,8 +65,8 @@ export class Sandbox {
   }
 
   /** Starts a command with no terminal. `done` resolves to `{ code, signal, stdout, stderr, output }`. */
-  start([file, ...args], { env, cwd = '.', input = '' } = {}) {
-    const child = spawn(file, args, { cwd: this.path(cwd), env: { ...this.env, ...env }, detached: true });
+  start([file, ...args], { env, cwd = '.', input = '', stdio } = {}) {
+    const child = spawn(file, args, { cwd: this.path(cwd), env: { ...this.env, ...env }, detached: true, stdio });
     const seen = { stdout: '', stderr: '', output: '' };
     for (const name of ['stdout', 'stderr']) {
       child[name].setEncoding('utf8').on('data', (chunk) => {
@@ -107,13 +108,17 @@ export class Sandbox {
     this.write({ [join(this.home, '.config/reviewgate/config.json')]: JSON.stringify(this.userConfig) });
   }
 
+  scriptFile(model) {
+    return join(this.base, 'models', `${model}.json`);
+  }
+
   /**
-   * Adds a `command` model that follows a script (see scripted-model.mjs), and makes it the next reviewer in line.
+   * Adds a `command` model that follows a script (see script.mjs), and makes it the next reviewer in line.
    * Calling it again with the same name replaces the script and forgets the calls.
    */
   model(name, script, settings = {}) {
-    const file = join(this.base, 'models', `${name}.json`);
-    const log = `${file}.calls`;
+    const file = this.scriptFile(name);
+    const log = callLog(file);
     this.write({ [file]: JSON.stringify(script), [log]: '' });
     const reviewers = [...new Set([...(this.userConfig.reviewers ?? []), name])];
     const command = ['node', SCRIPTED_MODEL, file];

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { APPROVE, BLOCK, BUG, BUGGY, cartWithBug, FILE, FIXED, raises } from '../../support/cart.mjs';
+import { APPROVE, BLOCK, BUG, BUGGY, FILE, FIXED, raises } from '../../support/cart.mjs';
+import { cartWithBug } from '../../support/in-process.mjs';
 
 const FAILS = { stderr: 'out of order', exit: 1 };
 

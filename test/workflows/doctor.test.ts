@@ -1,0 +1,82 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { APPROVAL, scriptModels } from '../e2e/install-support.js';
+import { InProcessSandbox } from '../support/in-process.mjs';
+import { findTool } from '../support/tools.mjs';
+
+test('one working reviewer is enough; the others come with their mend, and no model is called', async () => {
+  const box = new InProcessSandbox();
+  const reviewer = scriptModels(box);
+  box.configure({ reviewers: ['codex', 'reviewer'] });
+  await box.reviewgate(['install']);
+  const { code, stdout } = await box.reviewgate(['doctor']);
+  expect(code, stdout).toBe(0);
+  expect(stdout).toMatch(/✓ pre-commit +\.git\/hooks\/pre-commit\n✓ pre-push/);
+  expect(stdout).toMatch(/! codex +not installed\n +→ npm install -g @openai\/codex/);
+  expect(stdout).toContain('your commits → reviewer');
+  expect(reviewer.calls()).toEqual([]);
+});
+
+test('with no reviewer it fails, outside a repository too', async () => {
+  const { code, stdout } = await new InProcessSandbox({ git: false }).reviewgate(['doctor']);
+  expect(code).toBe(3);
+  expect(stdout).toMatch(/✗ claude +not installed/);
+});
+
+test('a hook never asked for is a warning; one that has stopped running is a failure', async () => {
+  const box = new InProcessSandbox();
+  scriptModels(box);
+  await box.reviewgate(['install', '--hooks', 'pre-commit']);
+  expect(await box.reviewgate(['doctor'])).toMatchObject({ code: 0, stdout: expect.stringContaining('! pre-push') });
+  box.git('config', 'core.hooksPath', '.githooks');
+  const { code, stdout } = await box.reviewgate(['doctor']);
+  expect(code).toBe(3);
+  expect(stdout).toMatch(/✗ pre-commit .*\n +→ reviewgate install/);
+});
+
+test("a built-in's command override is what gets probed", async () => {
+  const box = new InProcessSandbox();
+  const wrapper = join(box.home, 'wrapper');
+  box.write({ [wrapper]: '#!/bin/sh\necho "$@" >> ~/probed\nexit 1\n' }, 0o755);
+  box.configure({ reviewers: ['codex'], models: { codex: { command: [wrapper] } } });
+  expect((await box.reviewgate(['doctor'])).code).toBe(3);
+  expect(box.read(join(box.home, 'probed'))).not.toBe('');
+});
+
+test('it warns when Gemini is present without its tool hook', async () => {
+  const box = new InProcessSandbox();
+  scriptModels(box);
+  box.write({ [join(box.home, '.gemini/settings.json')]: '{}' });
+  expect((await box.reviewgate(['doctor'])).stdout).toMatch(/! agents .*Gemini.*\n +→ reviewgate install --agents/);
+  await box.reviewgate(['install', '--agents']);
+  expect((await box.reviewgate(['doctor'])).stdout).not.toContain('Gemini');
+});
+
+test('a bad config is exit 2, and the rest is still checked', async () => {
+  const box = new InProcessSandbox();
+  box.write({ '.reviewgaterc': '{ "maxCycle": 2 }' });
+  const { code, stdout } = await box.reviewgate(['doctor']);
+  expect(code).toBe(2);
+  expect(stdout).toContain('✓ git');
+  expect(stdout).toContain('maxCycles');
+});
+
+test('a git that is too old is a failure', async () => {
+  const box = new InProcessSandbox();
+  scriptModels(box);
+  const script = `#!/bin/sh\n[ "$1" = version ] && exec echo git version 2.9.5\nexec ${findTool('git')} "$@"\n`;
+  box.write({ [join(box.home, 'git')]: script }, 0o755);
+  const { code, stdout } = await box.reviewgate(['doctor'], { env: { PATH: `${box.home}:${box.bin}` } });
+  expect(code).toBe(3);
+  expect(stdout).toMatch(/✗ git +2\.9\.5\n +→ Install git 2\.38/);
+});
+
+test.each([
+  [APPROVAL, 0],
+  [{ reply: 'I could not read it.' }, 3],
+])('--live sends a review, and goes by the answer', async (step, code) => {
+  const box = new InProcessSandbox();
+  const reviewer = box.model('reviewer', { review: [step] });
+  expect((await box.reviewgate(['doctor', '--live'])).code).toBe(code);
+  expect(reviewer.calls('review').length).toBeGreaterThan(0);
+});
