@@ -1,9 +1,9 @@
 import type { Finding } from '../core/finding.js';
 import type { Report } from '../core/report.js';
 import { printable } from '../core/text.js';
-import { renderFinding } from '../report/finding.js';
 import { renderPatch } from '../report/patch.js';
 import { renderReport, type View } from '../report/render.js';
+import { renderFinding } from '../report/terminal/card.js';
 import type { Person, Triage } from '../review/host.js';
 import type { Tty } from './tty.js';
 

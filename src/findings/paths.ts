@@ -23,6 +23,8 @@ function candidatesFor(cited: string): string[] {
     .map((rest) => rest.join('/'));
 }
 
+const folded = (path: string): string => path.normalize('NFC').toLowerCase();
+
 /** Maps cited names to the paths of a change, or of other files. */
 export class PathResolver {
   private readonly byPath = new Map<string, FileDiff>();
@@ -31,7 +33,7 @@ export class PathResolver {
   constructor(diffs: readonly FileDiff[]) {
     for (const diff of diffs) this.byPath.set(diff.oldPath, diff);
     for (const diff of diffs) this.byPath.set(diff.path, diff);
-    this.byName = groupBy(diffs, (diff) => posix.basename(diff.path));
+    this.byName = groupBy(diffs, (diff) => folded(posix.basename(diff.path)));
   }
 
   /** A changed file, the path of one of `otherFiles`, or null if there is no such file. */
@@ -42,10 +44,16 @@ export class PathResolver {
       if (found) return found;
     }
     if (candidates.length === 0) return null;
-    // A name without its folders is good enough when only one changed file ends that way.
-    const ending = `/${candidates[0]}`;
-    const sameName = this.byName.get(posix.basename(ending)) ?? [];
-    const [only, another] = sameName.filter((diff) => diff.path.endsWith(ending));
+    // A name without its folders, or in another case or Unicode form, is good enough when only one changed file matches.
+    const [name = ''] = candidates;
+    const sameName = this.byName.get(folded(posix.basename(name))) ?? [];
+    const tests = [
+      (path: string) => path.endsWith(`/${name}`),
+      (path: string) => candidates.some((candidate) => folded(candidate) === folded(path)),
+      (path: string) => folded(path).endsWith(folded(`/${name}`)),
+    ];
+    const [only, another] =
+      tests.map((test) => sameName.filter(({ path }) => test(path))).find(({ length }) => length) ?? [];
     return only && !another ? only : null;
   }
 

@@ -45,10 +45,13 @@ function readObject(source: string, blockOn: Severity): ParsedReply {
   const parsed = replyFields.safeParse(value);
   if (!parsed.success) return { unreadable: describeFault(parsed.error.issues[0]?.path ?? []) };
 
-  const { verdict, findings, summary, checked } = parsed.data;
+  const { verdict, findings, summary, checked, notChecked, resolved } = parsed.data;
   const reply = { ...parsed.data, verdict: VERDICTS.find((known) => known === verdict) ?? null };
   if (findings.length === 0 && summary === '' && checked.length === 0) {
     return { unreadable: 'the reply has no findings, no summary and nothing checked' };
+  }
+  if (findings.length + checked.length + resolved.length === 0 && notChecked.length > 0) {
+    return { unreadable: `the reply lists only what it did not check: ${oneLine(notChecked.join('; '), 200)}` };
   }
   const homeless = findings.find((finding) => finding.file === null && isAtLeast(finding.severity, blockOn));
   if (homeless) return { unreadable: `a blocking finding names no file: ${oneLine(homeless.title, 120)}` };

@@ -2,14 +2,13 @@ import type { Config } from '../config/types.js';
 import { groupBy, sortedOnce } from '../core/collections.js';
 import type { FilteredFinding, Finding, Reply } from '../core/finding.js';
 import { decodeText } from '../core/text.js';
-import { anchorClaims } from '../findings/anchor.js';
+import { anchorClaims, anchorOnRemovedLines } from '../findings/anchor.js';
 import { withUniqueIds } from '../findings/identity.js';
 import { mergeFindings } from '../findings/merge.js';
 import { citedPaths } from '../findings/paths.js';
 import { carryFindings } from '../findings/rereview.js';
 import { covers } from '../findings/rulings.js';
 import { rankFindings, scoreFinding } from '../findings/score.js';
-import { withLinesTakenOut } from '../findings/taken-out.js';
 import { readFiles } from '../git/objects.js';
 import { resolveModel } from '../models/choose.js';
 import type { Review } from '../store/shapes.js';
@@ -66,7 +65,7 @@ export async function collectFindings(
   const otherFiles = await readOtherFiles(loaded, citedPaths(claimsIn(answers), diffs));
   const anchored = [...groupBy(answers, ({ model }) => model.name)].map(([name, own]) => {
     const placed = anchorClaims(claimsIn(own), name, { diffs, otherFiles });
-    return previous ? withLinesTakenOut(placed, name, delta, previous.review.findings) : placed;
+    return previous ? anchorOnRemovedLines(placed, name, delta, previous.review.findings) : placed;
   });
 
   // A dismissed finding is never merged or paired with another, which its dismissal would then hide.

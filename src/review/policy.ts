@@ -7,7 +7,7 @@ import { attributeFilesFor } from '../git/attributes.js';
 import { readFiles } from '../git/objects.js';
 import type { Query } from '../ledger/rules.js';
 import { type Guidance, guidancePathsFor } from '../prompt/guidance.js';
-import { promptsDigest } from '../prompt/version.js';
+import { promptsDigest } from '../prompt/templates.js';
 import type { Context } from './context.js';
 import type { Request } from './request.js';
 import { Reviewers } from './reviewers.js';

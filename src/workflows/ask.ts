@@ -5,7 +5,7 @@ import { inParallel } from '../core/parallel.js';
 import { findRepo } from '../git/repo.js';
 import { eligibleReviewers } from '../models/choose.js';
 import type { Model } from '../models/types.js';
-import { askPrompt, compareAnswersPrompt } from '../prompt/ask-prompts.js';
+import { askPrompt, compareAnswersPrompt } from '../prompt/prompts.js';
 import { Caller, firstAnswer } from '../review/caller.js';
 import { inCheckout, lastCommit } from '../review/checkout.js';
 import { type ConfigFlags, type Context, openContext } from '../review/context.js';

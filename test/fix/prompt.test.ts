@@ -1,7 +1,6 @@
-import { expect, test } from 'vitest';
-import { TerminalPerson } from '../../src/cli/person.js';
-import { gateCommit } from '../../src/workflows/commit.js';
-import { APPROVE, BLOCK, BUG, BUGGY, cartWithBug, FILE, FIX, FIXED, raises } from '../support/cart.mjs';
+import { expect, test, vi } from 'vitest';
+import * as tty from '../../src/cli/tty.js';
+import { APPROVE, BLOCK, BUG, BUGGY, FILE, FIX, FIXED, raises } from '../support/cart.mjs';
 import { fileAt, NIT, NO_CHALLENGE, rolesOf, stillBuggy } from '../support/fixing.mjs';
 import { cartWithBug } from '../support/in-process.mjs';
 

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { CACHE_LIMIT } from '../../src/ledger/paid-work.js';
-import { APPROVE, BEFORE, BLOCK, BUG, cartWithBug, FILE, FIX, FIXED, raises } from '../support/cart.mjs';
+import { APPROVE, BEFORE, BLOCK, BUG, FILE, FIX, FIXED, raises } from '../support/cart.mjs';
 import { APPLY, addRemote, fileAt, NO_CHALLENGE, rolesOf } from '../support/fixing.mjs';
 import { cartWithBug } from '../support/in-process.mjs';
 

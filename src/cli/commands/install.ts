@@ -1,4 +1,4 @@
-import { acceptConfig } from '../../config/accept.js';
+import { acceptConfig, loosenedByWorkingCopy } from '../../config/accept.js';
 import { BUILT_IN_CLIS } from '../../config/built-in.js';
 import { loadConfig } from '../../config/load.js';
 import type { Config } from '../../config/types.js';
@@ -13,6 +13,7 @@ import { launcherScript } from '../../install/hooks/launcher.js';
 import { parseHookNames } from '../../install/hooks/names.js';
 import { hookStatus } from '../../install/hooks/status.js';
 import { describePairing, howToGetReviewer, pairings, whoseCommits } from '../../install/pairings.js';
+import { runningAgent } from '../../models/author.js';
 import { resolveModel } from '../../models/choose.js';
 import { recordInstall } from '../../store/install-record.js';
 import { sayChecks } from '../checklist.js';
@@ -40,12 +41,19 @@ function launcherFor(config: Config, { env }: Invocation): string {
   return launcherScript(models, env);
 }
 
-async function accept(repo: Repo): Promise<void> {
+/** False if the config is left for a person to accept. */
+async function accept(repo: Repo): Promise<boolean> {
+  const loosened = runningAgent(repo.env) ? await loosenedByWorkingCopy(repo) : [];
+  if (loosened.length > 0) {
+    say(`Not accepted: this repository's config loosens the gate or runs something (${loosened.join(', ')}).`);
+    say('Only a person can accept that. Ask them to read it, and to run `reviewgate install` in their own terminal.\n');
+    return false;
+  }
   const accepted = await acceptConfig(repo);
-  if (accepted.length === 0) return;
-  say("Accepted from this repository's config, to run or be called in this clone:");
-  for (const { key, value } of accepted) say(`  ${key}: ${value}`);
-  say('');
+  const lines = accepted.map(({ key, value }) => `  ${key}: ${value}\n`);
+  if (lines.length > 0)
+    say(`Accepted from this repository's config, to run or be called in this clone:\n${lines.join('')}`);
+  return true;
 }
 
 async function sayWhoReviews(load: () => Promise<Config>, invocation: Invocation): Promise<void> {
@@ -74,7 +82,7 @@ export async function installCommand(invocation: Invocation, options: InstallOpt
   }
 
   const repo = await openRepo(cwd, env);
-  await accept(repo);
+  const isAccepted = await accept(repo);
   const load = async (): Promise<Config> => (await loadConfig({ repo, cwd, env })).config;
   const launcher = launcherFor(await load(), invocation);
   const notes = await installHooks(repo, hooks, launcher);
@@ -88,5 +96,5 @@ export async function installCommand(invocation: Invocation, options: InstallOpt
   }
   sayChecks(agentWarnings(repo, env).map((warning) => ({ state: 'warn', name: 'agents', ...warning })));
   await sayWhoReviews(load, invocation);
-  return statuses.every(({ active }) => active) ? EXIT.ok : EXIT.incomplete;
+  return isAccepted && statuses.every(({ active }) => active) ? EXIT.ok : EXIT.incomplete;
 }

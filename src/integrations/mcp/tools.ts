@@ -10,7 +10,6 @@ import { oneLine } from '../../core/text.js';
 import { findRepo } from '../../git/repo.js';
 import type { Target } from '../../git/snapshot.js';
 import { renderReport } from '../../report/render.js';
-import { reportSchema } from '../../report/schema.js';
 import type { Host } from '../../review/host.js';
 import type { Store } from '../../store/store.js';
 import { openStore } from '../../store/store.js';
