@@ -13,8 +13,8 @@ export interface Profile {
 const NEEDED = { samePlace: 0.14, noPlace: 0.3, nearby: 0.4 };
 /** A reviewer that lists two findings usually means two defects. */
 const NEEDED_OF_ONE_REVIEWER = { samePlace: 0.35, noPlace: 0.8, nearby: Number.POSITIVE_INFINITY };
-/** For a ruling to carry over to other words. One of a security flaw and another defect needs nearly the same text. */
-const SAME_DEFECT = { sameKind: 0.4, otherKind: 0.7 };
+/** How alike the words must be for a ruling to carry over: by themselves, or with one title restating the other. */
+const SAME_DEFECT = { alone: 0.7, restated: 0.35 };
 const NEARBY_LINES = 5;
 const TITLE_WEIGHT = 2;
 /** Two defects on one line both name its identifiers, so those say little. */
@@ -94,6 +94,10 @@ export function isSameDefect(a: Finding, b: Finding): boolean {
   if (a.title === b.title) return true;
   const [one, other] = profilesOf([a, b]);
   if (!one || !other || a.source === 'check' || (a.cwe && b.cwe && a.cwe !== b.cwe)) return false;
-  const isOtherKind = (a.category === 'security') !== (b.category === 'security');
-  return likeness(one, other) >= (isOtherKind ? SAME_DEFECT.otherKind : SAME_DEFECT.sameKind);
+  // "Throws on an empty cart" and "Throws on a null cart" are much alike, yet each says something that the other does not.
+  const restates = (title: Profile, whole: Profile): boolean =>
+    title.titleTerms.every((term) => whole.vector.has(term));
+  const isRestated =
+    (restates(one, other) || restates(other, one)) && (a.category === 'security') === (b.category === 'security');
+  return likeness(one, other) >= (isRestated ? SAME_DEFECT.restated : SAME_DEFECT.alone);
 }

@@ -56,9 +56,10 @@ export async function challengeFindings(
 ): Promise<Finding[]> {
   const { ctx, request, policy, diff } = loaded;
   const { caller, saved } = challengers;
+  const isWanted = request.rules.challengesBlockers || request.challengesAll || ctx.config.challenge === 'all';
   // `audit --fix` takes findings from the backlog too.
   const states = request.challengesAll ? ['open', 'deferred'] : ['open'];
-  const due = weigh(ctx, request, findings).findings.filter(
+  const due = weigh(ctx, request, isWanted ? findings : []).findings.filter(
     (finding) => states.includes(finding.state) && !finding.challenge && isChallenged(finding, policy.query.thresholds),
   );
   // An audit saves its challenges from run to run, and each holds only for the text that it was made on.

@@ -24,7 +24,8 @@ export interface Policy {
 
 export function thresholdsFor({ config }: Context, { rules, challengesAll }: Request): Thresholds {
   const { blockOn, minConfidence, minScore, failOn, onError } = config;
-  const challenge = challengesAll || config.challenge === 'all' ? 'all' : config.challenge && rules.challengesBlockers;
+  // An audit challenges only when told to, and what was refuted then stays refuted in later audits.
+  const challenge = challengesAll || (config.challenge && !rules.challengesBlockers) ? 'all' : config.challenge;
   return { blockOn, minConfidence, minScore, failOn, onError, challenge };
 }
 

@@ -91,7 +91,8 @@ export async function askModels(
     const readers = queue.filter((model) => answers.some((answer) => answer.model === model));
     const changed = pathsIn(change.files);
     const cited = findings.flatMap(({ file }) => file ?? []);
-    const outside = [...new Set([...plan.shown, ...cited])].filter((path) => !changed.has(path));
+    const inherited = loaded.previous?.review.watched.map(([path]) => path) ?? [];
+    const outside = [...new Set([...plan.shown, ...cited, ...inherited])].filter((path) => !changed.has(path));
     const notes = joinNotes(answers.map(({ reply }) => reply));
     const review = unreadReview({
       ...notes,

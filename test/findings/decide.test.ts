@@ -28,6 +28,9 @@ it.each([
   [{ confidence: 0.2, reviewers: ['codex', 'gemini'] }, {}, 'BLOCK'],
   [{ challenge: challenge('refuted') }, {}, 'CONCERNS'],
   [{ challenge: challenge('refuted'), severity: 'P0' }, {}, 'BLOCK'],
+  [{ challenge: challenge('refuted') }, { challenge: false }, 'BLOCK'],
+  [{ challenge: challenge('refuted'), reviewers: ['codex', 'claude'] }, {}, 'BLOCK'],
+  [{ challenge: challenge('refuted'), reviewers: ['codex', 'claude'] }, { challenge: 'all' }, 'CONCERNS'],
   [{ challenge: challenge('unsure') }, {}, 'BLOCK'],
   [{ challenge: challenge('failed') }, {}, 'BLOCK'],
   [{ state: 'fixed' }, {}, 'APPROVE'],
@@ -47,6 +50,38 @@ it('gives an incomplete review no verdict but BLOCK', () => {
     (findings) => run({ findings, complete: false }).verdict,
   );
   expect(verdicts).toEqual([null, null, 'BLOCK']);
+});
+
+const [BLOCKER, CONCERN] = [[aFinding()], [aFinding({ severity: 'P2' })]];
+const [WARN, HOOK] = [{ onError: 'warn' }, { hook: true }];
+it.each([
+  ['a block', { findings: BLOCKER }, {}, {}, 'blocked', false],
+  ['concerns', { findings: CONCERN }, {}, {}, 'passed', false],
+  ['concerns under failOn', { findings: CONCERN }, { failOn: 'concerns' }, {}, 'blocked', false],
+  ['a failure in a hook', { complete: false }, {}, HOOK, 'incomplete', false],
+  ['a failure in a hook that warns', { complete: false }, WARN, HOOK, 'passed', true],
+  ['a failure by hand, where hooks warn', { complete: false }, WARN, {}, 'incomplete', false],
+  [
+    'a block from an incomplete review in a hook that warns',
+    { complete: false, findings: BLOCKER },
+    WARN,
+    HOOK,
+    'blocked',
+    false,
+  ],
+  ['a pass in a hook that warns', {}, WARN, HOOK, 'passed', false],
+  ['advice', { findings: BLOCKER }, {}, { advisory: true }, 'passed', false],
+  ['advice that failed', { complete: false }, {}, { advisory: true }, 'incomplete', false],
+])('the result of %s', (_, review, policy, purpose, result, bypassed) => {
+  expect(run(review, policy, purpose)).toMatchObject({ result, bypassed });
+});
+
+it('only a model can approve, and advice has no verdict and no blocking finding', () => {
+  expect(run({ readers: [] })).toMatchObject({ verdict: null, result: 'passed' });
+  expect(run({ findings: BLOCKER }, {}, { advisory: true })).toMatchObject({
+    verdict: null,
+    findings: [{ blocking: false }],
+  });
 });
 
 describe('a concern that no open finding shows', () => {

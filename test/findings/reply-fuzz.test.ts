@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { anchorClaims } from '../../src/findings/anchor.js';
-import { judge } from '../../src/findings/decide.js';
+import { decide } from '../../src/findings/decide.js';
 import { mergeFindings } from '../../src/findings/merge.js';
 import { parseChallengeReply, parseReply } from '../../src/findings/reply.js';
 import { scoreFinding } from '../../src/findings/score.js';
@@ -17,8 +17,8 @@ function verdictOf(text) {
   const { findings, filtered } = anchorClaims(reply.findings, 'codex', place);
   const scored = mergeFindings(findings).map((finding) => scoreFinding(finding, { ruleNames: [] }));
   const opinions = [{ reviewer: 'codex', verdict: reply.verdict }];
-  const review = { findings: scored, filtered, opinions, complete: true, decisions: [] };
-  return judge(review, { blockOn: 'P1', minConfidence: 0.7, minScore: 0 }).verdict;
+  const review = { findings: scored, filtered, opinions, complete: true, readers: ['codex'] };
+  return decide(review, { blockOn: 'P1', minConfidence: 0.7, minScore: 0 }, []).verdict;
 }
 
 const TOKENS = [

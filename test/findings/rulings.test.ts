@@ -16,16 +16,49 @@ const within = (lines, fields) =>
   );
 const code = [HEAD, REDUCE, '}'];
 
-describe('a decision', () => {
+describe('a ruling', () => {
   it.each([
     ['a line shift and new indentation', ['// sums', '', HEAD, `    ${REDUCE}`, '}'], {}, true],
-    ['rewording', code, { title: 'Missing initial value', detail: 'With no items, reduce raises.' }, true],
+    [
+      'rewording',
+      code,
+      { title: 'Empty cart crashes total', detail: 'total([]) throws, as reduce has no seed.' },
+      true,
+    ],
+    ['a new title', code, { title: 'An empty cart makes total throw a TypeError' }, true],
+    [
+      'words that leave it in doubt',
+      code,
+      { title: 'Missing initial value', detail: 'With no items, reduce raises.' },
+      false,
+    ],
+    [
+      'a like defect',
+      code,
+      { title: 'Total throws on a null cart', detail: 'prices may be null, so total(null) raises a TypeError.' },
+      false,
+    ],
     ['a longer quote', code, { evidence: code.join('\n') }, true],
     ['a milder severity', code, { severity: 'P2' }, true],
     ['a worse severity', code, { severity: 'P0' }, false],
     ['another defect', code, { title: 'Prices lose precision', detail: 'reduce adds floats, so cents drift.' }, false],
     ['changed code', [HEAD, 'return prices.reduce(add);', '}'], { evidence: 'prices.reduce' }, false],
   ])('with %s', (_, lines, fields, holds) => expect(covers(within(code), within(lines, fields))).toBe(holds));
+
+  it('on a crash does not cover a security flaw on the same line', () => {
+    const crash = {
+      title: 'Missing file crashes the request handler',
+      detail: 'If the file is missing, the request handler throws.',
+    };
+    const flaw = {
+      title: 'Path traversal lets a request read any file',
+      detail: 'A request for ../ makes the handler read any file.',
+    };
+    expect(covers(within(code, crash), within(code, flaw))).toBe(false);
+    expect(
+      covers(within(code, { cwe: 'CWE-22' }), within(code, { title: 'An empty cart throws', cwe: 'CWE-20' })),
+    ).toBe(false);
+  });
 
   it('on several lines holds for a shorter quote until any of them changes', () => {
     const decided = within(code, { evidence: code.join('\n') });
