@@ -11,6 +11,9 @@ export default defineConfig({
         test: {
           ...shared,
           name: 'core',
+          // Files share a worker, which then loads the source once. `vi.mock` cannot replace a module that is
+          // already loaded: use `vi.spyOn`.
+          isolate: false,
           include: ['test/**/*.test.ts'],
           exclude: ['test/clis/**', 'test/tools/**', '**/node_modules/**'],
         },

@@ -1,10 +1,10 @@
 import { rmSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
-import { readObjects } from '../../src/git/objects.js';
+import * as objects from '../../src/git/objects.js';
 import { seeded } from '../support/sandbox.mjs';
 import { accept, boxWith, load, loadInHook, rc, refusal } from './support.js';
 
-vi.mock('../../src/git/objects.js', { spy: true });
+const readObjects = vi.spyOn(objects, 'readObjects');
 
 const blockOn = async (loading) => (await loading).config.blockOn;
 

@@ -36,9 +36,10 @@ async function answer(scriptFile, { input: prompt, cwd, env: given, timeoutMs, s
   return { stdout: '', stderr: '', ended: null, spawnError: null, ...result };
 }
 
-vi.spyOn(processGroup, 'runProcess').mockImplementation((request) =>
-  scripts.has(request.command.at(-1)) ? answer(request.command.at(-1), request) : runProcess(request),
-);
+function answerOrRun(request) {
+  const scriptFile = request.command.at(-1);
+  return scripts.has(scriptFile) ? answer(scriptFile, request) : runProcess(request);
+}
 
 /** Has the methods of `Sandbox`. Only `start` still launches the built program, for a test that needs its process. */
 export class InProcessSandbox extends Sandbox {
@@ -73,6 +74,8 @@ export class InProcessSandbox extends Sandbox {
 
   /** The script may also be a function from a call, `{ role, prompt, cwd, env }`, to its step. Calls have no `pid`. */
   model(name, script, settings) {
+    // Vitest takes every spy away at the end of a test file.
+    vi.spyOn(processGroup, 'runProcess').mockImplementation(answerOrRun);
     const file = this.scriptFile(name);
     const isFunction = typeof script === 'function';
     scripts.set(file, isFunction ? script : (call) => nextStep(file, call));

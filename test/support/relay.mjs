@@ -1,7 +1,6 @@
 // Lets real git and the installed hook scripts reach the program in the test's process. A shell script stands in for
 // `node`: it sends its folder, arguments, environment and stdin over an inherited socket, then runs the shell commands
 // that come back, which print the program's output and exit with its code.
-import { findTool } from './tools.mjs';
 
 const SOCKET = 9;
 const LISTENING = 'REVIEWGATE_TEST_RELAY';
@@ -11,11 +10,12 @@ const quoted = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
 
 /** Any other script, and reviewgate itself when nobody listens, goes to the real Node. */
 export const RELAY_SCRIPT = `#!/bin/sh
-case $${LISTENING}:$1 in 1:*/reviewgate | 1:*/reviewgate.js) ;; *) exec ${quoted(process.execPath)} "$@" ;; esac
-shift
+asked=$${LISTENING}:$1
 unset ${LISTENING}
+case $asked in 1:*/reviewgate | 1:*/reviewgate.js) ;; *) exec ${quoted(process.execPath)} "$@" ;; esac
+shift
 {
-  pwd -P && printf '\\0' && printf '%s\\0' $# "$@" && ${findTool('env')} -0 && printf '\\0' && ${findTool('cat')}
+  pwd -P && printf '\\0' && printf '%s\\0' $# "$@" && command -p env -0 && printf '\\0' && command -p cat
   printf '${END.replaceAll('\0', '\\0')}'
 } >&${SOCKET}
 exec /bin/sh <&${SOCKET}

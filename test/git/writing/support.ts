@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { lstatSync, readdirSync, readFileSync, readlinkSync, rmSync } from 'node:fs';
+import { existsSync, lstatSync, readdirSync, readFileSync, readlinkSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { applyFix, recoverApply, undoFix } from '../../../src/git/apply.js';
@@ -83,10 +83,9 @@ export function seeded(files, options) {
   return box;
 }
 
-let bundled = '';
 function driverFile() {
-  if (!bundled) {
-    bundled = join(process.env.TMPDIR, 'driver.cjs');
+  const bundled = join(process.env.TMPDIR, 'driver.cjs');
+  if (!existsSync(bundled)) {
     const entryPoints = [join(PROJECT, 'test/git/writing/driver.ts')];
     buildSync({ entryPoints, outfile: bundled, bundle: true, platform: 'node', logLevel: 'error' });
   }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { BUG, BUGGY, FILE, raises } from '../../support/cart.mjs';
-import { pullRequest } from './support.js';
+import { pullRequestInProcess } from './support.js';
 
 const PUBLISH = ['backlog', '--publish'];
 const SLOW = { ...BUG, severity: 'P2', title: `Tell @octocat ${'about it '.repeat(40)}`, detail: '#a'.repeat(20_000) };
@@ -15,7 +15,7 @@ async function defer(box, cwd, ...findings) {
 }
 
 test('each item gets one labelled issue, after a lost answer and from another clone too', async () => {
-  const { box, github, clone } = await pullRequest();
+  const { box, github, clone } = await pullRequestInProcess();
   await defer(box, '.', SLOW, NAME);
   github.faults.push({ on: 'POST issues', drop: true });
   expect((await box.reviewgate(PUBLISH)).code).toBe(3);
@@ -37,7 +37,7 @@ test('each item gets one labelled issue, after a lost answer and from another cl
 });
 
 test('an issue whose label GitHub dropped is found again, and code that is gone gets none', async () => {
-  const { box, github } = await pullRequest();
+  const { box, github } = await pullRequestInProcess();
   const env = { GITHUB_TOKEN: 'token-outsider' };
   await defer(box, '.', SLOW, NAME);
   box.git('checkout', '--', FILE);

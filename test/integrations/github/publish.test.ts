@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { APPROVE, BLOCK, BUG, BUGGY, FILE, FIXED, raises } from '../../support/cart.mjs';
-import { pullRequest } from './support.js';
+import { pullRequestInProcess } from './support.js';
 
 const RUN = ['run', '--pr', '7'];
 const PUBLISH = ['publish', '--pr', '7', '--yes'];
 const REPLACEMENT = '  return prices.reduce((a, b) => a + b, 0);';
 
 async function reviewed(review = [BLOCK], change = undefined) {
-  const setting = await pullRequest({ script: { review }, change });
+  const setting = await pullRequestInProcess({ script: { review }, change });
   return { ...setting, report: (await setting.box.json(RUN)).report };
 }
 

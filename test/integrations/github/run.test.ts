@@ -2,12 +2,12 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { APPROVE, BLOCK, BUGGY, FILE } from '../../support/cart.mjs';
-import { pullRequest } from './support.js';
+import { pullRequestInProcess } from './support.js';
 
 const RUN = ['run', '--pr', '7'];
 
 test("reviews the pull request's own change under the base's config, and leaves the clone as it was", async () => {
-  const { box, critic, head } = await pullRequest({
+  const { box, critic, head } = await pullRequestInProcess({
     script: { review: [{ ...BLOCK, read: [FILE] }] },
     base: { '.reviewgaterc': '{ "rules": [{ "text": "Prices are in cents." }] }' },
     change: { [FILE]: BUGGY, '.reviewgaterc': '{ "blockOn": "P0", "ignore": ["src/**"] }' },
@@ -38,7 +38,7 @@ test("reviews the pull request's own change under the base's config, and leaves 
 });
 
 test('the packet holds every page of the discussion, and earlier comments on the same files', async () => {
-  const { box, critic, github } = await pullRequest();
+  const { box, critic, github } = await pullRequestInProcess();
   const earlier = { created_at: '2025-01-01T00:00:00Z', pull_request_url: 'pulls/3' };
   github.seed('comments', 'maintainer', { ...earlier, path: FILE, body: 'Totals once overflowed.' });
   github.seed('comments', 'maintainer', { ...earlier, path: 'README.md', body: 'About another file.' });
@@ -60,7 +60,7 @@ test('the packet holds every page of the discussion, and earlier comments on the
 });
 
 test('its code runs only with --run-checks, and --fix is refused', async () => {
-  const { box, critic } = await pullRequest({
+  const { box, critic } = await pullRequestInProcess({
     script: { review: [APPROVE] },
     change: { 'check.sh': 'echo "ran $GITHUB_TOKEN" > "$HOME/ran"; exit 1\n' },
   });
@@ -82,7 +82,7 @@ test.each([
   ['the base', null],
   ["the pull request's head", 'refs/pull/7/head'],
 ])('a shallow clone of %s gets the whole change, and keeps its boundary', async (_name, ref) => {
-  const { box, push, clone } = await pullRequest({ script: { review: [BLOCK] } });
+  const { box, push, clone } = await pullRequestInProcess({ script: { review: [BLOCK] } });
   push({ 'a.txt': 'a\n' }, 'More\n\nCo-authored-by: Claude <noreply@anthropic.com>');
   push({ 'b.txt': 'b\n' });
   const cwd = clone('--depth=1');
@@ -99,7 +99,7 @@ test.each([
 });
 
 test('the token may come from gh, and each failure names its cause', async () => {
-  const { box, critic, github } = await pullRequest();
+  const { box, critic, github } = await pullRequestInProcess();
   box.write({ [join(box.bin, 'gh')]: '#!/bin/sh\n[ "$1 $2" = "auth token" ] && echo token-teammate\n' }, 0o755);
   const missing = await box.reviewgate(['run', '--pr', '8'], { env: { GITHUB_TOKEN: '' } });
   expect([missing.code, missing.stderr]).toEqual([2, expect.stringContaining('acme/shop has no pull request #8')]);

@@ -2,11 +2,11 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { BEFORE, BUGGY, FILE } from '../../support/cart.mjs';
 import { githubServer } from '../../support/github-server.mjs';
+import { InProcessSandbox } from '../../support/in-process.mjs';
 import { Sandbox } from '../../support/sandbox.mjs';
 
 /** A clone on `main`, which has moved on since pull request 7 left it, and GitHub for its bare remote. */
-export async function pullRequest({ script = {}, base = {}, change = { [FILE]: BUGGY } } = {}) {
-  const box = new Sandbox();
+export async function pullRequest({ script = {}, base = {}, change = { [FILE]: BUGGY }, box = new Sandbox() } = {}) {
   const remote = join(box.base, 'acme/shop.git');
   const contributor = join(box.base, 'contributor');
   box.git('init', '-q', '--bare', remote);
@@ -37,3 +37,5 @@ export async function pullRequest({ script = {}, base = {}, change = { [FILE]: B
   box.configure({ challenge: false });
   return { box, critic, github, head, push, clone };
 }
+
+export const pullRequestInProcess = (options = {}) => pullRequest({ ...options, box: new InProcessSandbox() });
