@@ -130,6 +130,22 @@ describe('a file', () => {
     expect(anchor({ file, severity: 'P0', line: 13 }).reason).toBe(`${file} does not exist`);
   });
 
+  it.each([
+    [['src/Cart.js'], 'src/cart.js', 'src/Cart.js'],
+    [['src/Cart.js'], '/tmp/x/SRC/CART.JS', 'src/Cart.js'],
+    [['src/Cart.js'], 'cart.js', 'src/Cart.js'],
+    [['caf\u00e9.js'], 'cafe\u0301.js', 'caf\u00e9.js'],
+    [['cafe\u0301.js'], 'b/caf\u00e9.js', 'cafe\u0301.js'],
+    [['src/Cart.js', 'src/cart.js'], 'cart.js', 'src/cart.js'],
+    [['src/Cart.js', 'src/CART.js'], 'src/cart.js', null],
+  ])('among %j, cited as %s, is %s', (paths, file, meant) => {
+    const found = anchorOne(
+      paths.map((path) => aDiff(path, [`+${REDUCE}`])),
+      { file },
+    );
+    expect(found).toMatchObject({ file: meant ?? file, anchored: meant !== null });
+  });
+
   it('in a folder named a keeps its name', () => {
     const diffs = [aDiff('x.js', [`+${REDUCE}`]), aDiff('a/x.js', [`+${REDUCE}`])];
     expect(anchorOne(diffs, { file: 'a/x.js' }).file).toBe('a/x.js');

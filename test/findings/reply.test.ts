@@ -73,6 +73,10 @@ describe('a reply is unreadable', () => {
     ['{"verdict":"UNABLE","summary":"No access."}', /unable to review: No access/],
     [`${PASS} {"verdict":"UNABLE","findings":[]}`, /unable/],
     ['{"verdict":"APPROVE","findings":[]}', /no findings, no summary/],
+    [
+      '{"verdict":"APPROVE","summary":"Fine.","findings":[],"checked":[],"notChecked":["the whole diff"]}',
+      /only what it did not check: the whole diff/,
+    ],
     ['{"verdict":"APPROVE","summary":"Fine."}', /no list of findings/],
     ['{"summary":"Fine.","findings":null}', /no list of findings/],
     ['{"verdict":"ERROR","summary":"Timed out.","findings":[]}', /unknown verdict/],

@@ -113,6 +113,7 @@ describe('a fix', () => {
   test('that was held back says why, and a person can apply it', async () => {
     const { box } = thaw('fix-held');
     expect(await print(box, 'show')).toContain('deletes the test');
+    expectExit(await box.reviewgate(['apply'], AS_AGENT), 1, "needs a person's yes");
     expectExit(await box.reviewgate(['apply']), 0);
     expect(cart(box)).toEqual({ staged: FIXED_CART, onDisk: FIXED_CART });
     expect(existsSync(box.path('test/cart.test.js'))).toBe(false);
