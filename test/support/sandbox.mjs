@@ -8,6 +8,17 @@ import { linkBasicTools } from './tools.mjs';
 
 export const PROJECT = fileURLToPath(new URL('../..', import.meta.url));
 const SCRIPTED_MODEL = join(PROJECT, 'test/support/scripted-model.mjs');
+// Left on, git's upkeep starts another process after each commit, merge, fetch and push.
+const GIT_CONFIG = `[user]
+name = Test
+email = test@example.com
+[init]
+defaultBranch = main
+[maintenance]
+auto = false
+[receive]
+autogc = false
+`;
 
 /**
  * A throwaway machine: its own HOME and PATH, with `reviewgate` on it, and a repository at `dir`.
@@ -24,8 +35,7 @@ export class Sandbox {
     this.userConfig = { models: {} };
     linkBasicTools(this.bin);
     symlinkSync(join(PROJECT, 'bin/reviewgate.js'), join(this.bin, 'reviewgate'));
-    const identity = '[user]\nname = Test\nemail = test@example.com\n[init]\ndefaultBranch = main\n';
-    writeFileSync(join(this.home, '.gitconfig'), identity);
+    writeFileSync(join(this.home, '.gitconfig'), GIT_CONFIG);
     if (git) this.git('init', '-q', ...initArgs);
   }
 
