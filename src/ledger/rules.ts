@@ -28,10 +28,11 @@ export const hasStep = (steps: readonly Step[], { path, from, to }: Step): boole
   steps.some((step) => step.path === path && step.from === from && step.to === to);
 
 /** The steps that a blocked review objects to. Concerns that stop a commit may name no file, and then it is all of them. */
-export function blockedSteps({ steps }: Entry, decision: Decision): Step[] {
+export function blockedSteps({ steps, unread }: Block, decision: Decision): Step[] {
   if (decision.result !== 'blocked') return [];
   const files = new Set(blockingFindings(decision).map(({ file }) => file));
-  return files.size > 0 ? steps.filter(({ path }) => files.has(path)) : steps;
+  // A file counts as unread if any part of it is, and another part may hold the finding.
+  return files.size > 0 ? [...steps, ...unread].filter(({ path }) => files.has(path)) : steps;
 }
 
 /** Whether an entry was made as the query would make it, as far as the file at `path` goes. */

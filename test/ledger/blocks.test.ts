@@ -53,7 +53,9 @@ describe('a second opinion', () => {
   test.each([
     ['of the same change', BLOCKED, {}, 'blocks'],
     ['of an incomplete block', BLOCKED, { complete: false }, 'blocks'],
-    ['with a file added', { ...BLOCKED, h: 'a' }, {}, 're-reviews'],
+    ['of a block in a file that was read in part', BLOCKED, { complete: false, files: [] }, 'blocks'],
+    ['with a file added', { ...BLOCKED, h: 'a' }, {}, 'blocks'],
+    ['with a file taken out', { f: 'c', g: 'a' }, {}, 're-reviews'],
   ])('%s does not end the block', async (_, to, found, expected) => {
     const { next, reviewed, query, atPush } = await blocked(found);
     expect(await reviewed(query(BASE, to, BY_HAND), {}, { secondOpinion: true }), 'overruled').toBe(true);

@@ -87,7 +87,7 @@ class World {
   answer({ prompt }, name) {
     this.calls++;
     const { flags, careless } = this.mood;
-    const lenses = flags === 'deep' ? /## Lenses\n.*/.exec(prompt)[0] : '';
+    const lenses = flags === 'deep' ? /## Lenses\n.*\n.*/.exec(prompt)[0] : '';
     const read = [
       name,
       ['deep', 'focus', 'advisory'].includes(flags) && flags,
