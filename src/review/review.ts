@@ -55,10 +55,8 @@ async function lookUp({ ledger }: Context, request: Request, { query }: Policy):
   if (options.cache === false || options.offline) return { previous: request.previous };
   const known = rules.cache === 'review' ? await ledger.lookUp(query, options.questions) : {};
   if (known.review) return known;
-  return {
-    ...known,
-    previous: request.previous ?? (turn && (await ledger.lastAttempt(query, turn))) ?? known.previous,
-  };
+  const previous = request.previous ?? (turn && (await ledger.lastAttempt(query, turn))) ?? known.previous;
+  return { ...known, previous };
 }
 
 /** A stored review as today's answer. The project's commands depend on the whole tree, so they are not part of it. */

@@ -1,6 +1,6 @@
 import type { ChangedFile } from '../core/change.js';
 import type { Finding } from '../core/finding.js';
-import type { FixResult, Report } from '../core/report.js';
+import type { FixResult } from '../core/report.js';
 import { decodeText } from '../core/text.js';
 import { codeIsPresent, covers } from '../findings/rulings.js';
 import { readFiles } from '../git/objects.js';
@@ -63,13 +63,8 @@ export function isDeferrable(finding: Finding): boolean {
   return finding.state === 'open' && !finding.blocking;
 }
 
-/** Defers what does not block, and returns the report as it then stands. */
-export function deferOpenFindings(store: Store, report: Report): Report {
-  deferFindings(store, report.findings.filter(isDeferrable), report.id);
-  const findings = report.findings.map(
-    (finding): Finding => (isDeferrable(finding) ? { ...finding, state: 'deferred' } : finding),
-  );
-  return { ...report, findings };
+export function asDeferred(findings: readonly Finding[]): Finding[] {
+  return findings.map((finding) => (isDeferrable(finding) ? { ...finding, state: 'deferred' } : finding));
 }
 
 /** Worst first, each held against the work tree as it is now. */

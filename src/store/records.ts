@@ -61,7 +61,7 @@ export class Records<T> {
   }
 
   /** Past `limit` records, removes the oldest tenth too, so that most writes pay for no clean-up. */
-  prune(limit: number): void {
+  private prune(limit: number): void {
     const keys = this.keys();
     if (keys.length <= limit) return;
     const aged = keys.map((key) => ({ key, at: statSync(this.pathOf(key), { throwIfNoEntry: false })?.mtimeMs ?? 0 }));

@@ -92,11 +92,12 @@ export async function conclude(
   const { config, store, log } = ctx;
   const { result, request } = reviewed;
   if (reviewed.bypassed) log.notices.add(UNREVIEWED);
-  let report = buildReport(ctx, reviewed, fields);
+  const report = buildReport(ctx, reviewed, fields);
   if (result === 'passed' && config.deferOnPass && report.verdict && request.rules.gated) {
-    const { deferOpenFindings } = await import('../store/backlog.js');
+    const { asDeferred, deferFindings, isDeferrable } = await import('../store/backlog.js');
     store.tryTo(() => {
-      report = deferOpenFindings(store, report);
+      deferFindings(store, report.findings.filter(isDeferrable), report.id);
+      report.findings = asDeferred(report.findings);
     });
   }
   const notices = [...report.notices, ...dismissalNotices(report, result === 'passed', () => store.rulings())];

@@ -52,10 +52,8 @@ function isFixable(reviewed: Reviewed): boolean {
 
 function beginAttempt({ ledger, agent, config }: Context, { attempt, change }: GateRequest): Turn | undefined {
   const { base, head } = change.snapshot;
-  return (
-    attempt &&
-    ledger.attempts.begin({ kind: attempt, byAgent: !!agent, base, head, steps: stepsOf(change.files) }, config)
-  );
+  const tried = { byAgent: agent !== null, base, head, steps: stepsOf(change.files) };
+  return attempt && ledger.attempts.begin({ ...tried, kind: attempt }, config);
 }
 
 function endAttempt({ ledger }: Context, turn: Turn, reviewed: Reviewed, cycle: number): void {

@@ -40,10 +40,7 @@ export async function mcpServerNames(
     return [];
   }
   const names = servers.flatMap((server) => textOf(fieldsOf(server).name) ?? []);
-  withCache<string[], void>(env, FOLDER, (records) => {
-    records.put(key, names);
-    records.prune(50);
-  });
+  withCache<string[], void>(env, FOLDER, (records) => records.put(key, names, 50));
   return names;
 }
 

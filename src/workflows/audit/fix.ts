@@ -8,7 +8,7 @@ import { ranked } from '../../review/collect.js';
 import type { Context } from '../../review/context.js';
 import { review } from '../../review/review.js';
 import { judge, type Reviewed } from '../../review/reviewed.js';
-import { deferFindings, isDeferrable, markFixed } from '../../store/backlog.js';
+import { asDeferred, deferFindings, markFixed } from '../../store/backlog.js';
 import { recordSteps } from '../conclude.js';
 
 const isUnresolved = ({ state }: Finding): boolean => state === 'open' || state === 'deferred';
@@ -65,9 +65,7 @@ export async function fixAudit(
     log.id,
   ).length;
   if (deferred > 0) log.notices.add(`${plural(deferred, 'finding')} went to the backlog: reviewgate backlog`);
-  const findings = after.findings.map(
-    (finding): Finding => (isDeferrable(finding) ? { ...finding, state: 'deferred' } : finding),
-  );
+  const findings = asDeferred(after.findings);
   const fixed = {
     before: before.findings.filter(isUnresolved).length,
     after: findings.filter(isUnresolved).length,
