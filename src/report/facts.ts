@@ -39,7 +39,7 @@ export function reviewerName(reviewer: ReviewerResult): string {
 }
 
 /** What was reviewed and by whom: "staged", "3 files +42 −7", "claude → codex". */
-export function subjectFacts(report: Report): string[] {
+export function changeFacts(report: Report): string[] {
   const { files, added, removed } = report.stat;
   const neverCounted = !report.complete && added + removed === 0;
   const lines = report.target.kind === 'audit' || neverCounted ? '' : ` +${added} −${removed}`;

@@ -4,6 +4,7 @@ import { oneLine } from '../core/text.js';
 import {
   agreementTable,
   auditFacts,
+  changeFacts,
   describeReviewer,
   fixHeadline,
   groupByFile,
@@ -13,7 +14,6 @@ import {
   OWN_FAMILY_NOTE,
   reasonOf,
   reviewerFailures,
-  subjectFacts,
 } from './facts.js';
 import {
   challengeNote,
@@ -149,7 +149,7 @@ export function renderMarkdown(report: Report): string {
   const blocks = [
     frontMatter(report),
     `# reviewgate: ${headline(report)}`,
-    facts([...subjectFacts(report), ...headlineFacts(report)]),
+    facts([...changeFacts(report), ...headlineFacts(report)]),
     labelled('Reason', reasonOf(report)),
     markdownText(report.summary),
     labelled('Audit', auditFacts(report).join(' · ')),

@@ -2,7 +2,7 @@ import type { Finding } from '../../core/finding.js';
 import type { Report } from '../../core/report.js';
 import { clip, oneLine, plural, printable } from '../../core/text.js';
 import { shortId } from '../../git/commits.js';
-import { headline, isUnresolved, reasonOf, subjectFacts } from '../../report/facts.js';
+import { changeFacts, headline, isUnresolved, reasonOf } from '../../report/facts.js';
 import { filesWith, findingFacts, placeOf, standingOf } from '../../report/labels.js';
 import { codeBlock, markdownText } from '../../report/markdown-text.js';
 import { mark } from './marks.js';
@@ -59,7 +59,7 @@ export function summaryBody(report: Report, inline: readonly Placed[], unread: r
     mark('summary'),
     `## reviewgate: ${headline(report)}${unread.length > 0 ? ', on part of the change' : ''}`,
     markdownText(
-      clip([`commit ${shortId(report.target.commit ?? '')}`, ...subjectFacts(report).slice(1)].join(' · '), 300),
+      clip([`commit ${shortId(report.target.commit ?? '')}`, ...changeFacts(report).slice(1)].join(' · '), 300),
     ),
     listed('Reason', [reasonOf(report) ?? []].flat()),
     markdownText(clip(printable(report.summary), 2 * TEXT_LIMIT)),

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Report } from '../../core/report.js';
-import { auditFacts, headline, headlineFacts, reasonOf, reviewerFailures, subjectFacts } from '../facts.js';
+import { auditFacts, changeFacts, headline, headlineFacts, reasonOf, reviewerFailures } from '../facts.js';
 import type { View } from '../render.js';
 import { fileSections } from './diff-view.js';
 import { findingCard } from './finding-card.js';
@@ -53,7 +53,7 @@ function banner(report: Report): Markup {
   const warnings = [...reviewerFailures(report), ...report.notices];
   return html`<div class="panel banner" data-outcome="${outcome}">
 <div class="verdict"><h1>${outcome}</h1><span>${headlineFacts(report).join(' · ')}</span></div>
-<p class="muted">${subjectFacts(report).join(' · ')}</p>
+<p class="muted">${changeFacts(report).join(' · ')}</p>
 ${report.audit && html`<p class="muted">${auditFacts(report).join(' · ')}</p>`}
 ${reason && html`<p><b>Reason:</b> ${reason}</p>`}
 ${report.summary && html`<p>${report.summary}</p>`}

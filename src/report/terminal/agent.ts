@@ -2,7 +2,7 @@ import { sum } from '../../core/collections.js';
 import type { Finding } from '../../core/finding.js';
 import type { Report } from '../../core/report.js';
 import { clip, oneLine } from '../../core/text.js';
-import { subjectFacts } from '../facts.js';
+import { changeFacts } from '../facts.js';
 import { disagreesOnSeverity, fixHistoryNote, isFailedCommand, placeOf, raisedBy, standingOf } from '../labels.js';
 import type { View } from '../render.js';
 import { excerptWindow } from './card.js';
@@ -83,7 +83,7 @@ function fitFindings(findings: readonly Finding[], report: Report, characters: n
 export function agentLines(report: Report, given: View): string[] {
   const view = { ...given, color: false, width: 120 };
   const { main, aside, minor } = selectFindings(report);
-  const head = within(verdictLines(report, view, ['reviewgate', ...subjectFacts(report)]), 900);
+  const head = within(verdictLines(report, view, ['reviewgate', ...changeFacts(report)]), 900);
   const labelled = aside
     .slice(0, MAX_ASIDE)
     .map((finding) => `- ${title(finding)}: ${clip(standingOf(finding) ?? '', 200)}`);

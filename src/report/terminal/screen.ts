@@ -1,7 +1,7 @@
 import type { Finding } from '../../core/finding.js';
 import type { Report } from '../../core/report.js';
 import { plural } from '../../core/text.js';
-import { subjectFacts } from '../facts.js';
+import { changeFacts } from '../facts.js';
 import type { View } from '../render.js';
 import { type CardSize, findingCard } from './card.js';
 import { countRows, paint, paragraph, spaced, usableWidth } from './layout.js';
@@ -27,7 +27,7 @@ const AUDIT_MATRIX_ROWS = 15;
 const MAX_ASIDE = 3;
 
 export function headingLine(report: Report, view: View): string {
-  return paint(view.color, ['reviewgate', ...subjectFacts(report)].join(' · '), 'dim');
+  return paint(view.color, ['reviewgate', ...changeFacts(report)].join(' · '), 'dim');
 }
 
 /** One-line findings stand together; longer ones have a blank line on each side. */
@@ -67,7 +67,7 @@ export function screenLines(report: Report, view: View): string[] {
   const warnings = warningLines(report, view);
   if (main.length + aside.length + advice.length === 0 && !report.fix && !report.audit) {
     return [
-      ...verdictLines(report, view, ['reviewgate', ...subjectFacts(report)]),
+      ...verdictLines(report, view, ['reviewgate', ...changeFacts(report)]),
       ...gapLines(report, view),
       ...(minor.length > 0 ? [`${plural(minor.length, 'minor finding')}, not blocking: reviewgate show`] : []),
       ...warnings,
