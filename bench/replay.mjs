@@ -48,7 +48,7 @@ function predict({ id, reviews, panels }, { groupFindings, unplacedFinding }) {
       const review = reviews.find(({ reviewer }) => reviewer === name);
       if (!review) throw new Error(`a panel names ${name}, who has no review`);
       return review.findings.map((finding) => ({
-        ...unplacedFinding(claimOf(finding), name, 'model'),
+        ...unplacedFinding(claimOf(finding), name),
         id: finding.id,
       }));
     });

@@ -6,8 +6,9 @@ import { type Acceptance, readAcceptance } from './acceptance.js';
 import { checkNames } from './check-merged.js';
 import { removeUnaccepted } from './guard.js';
 import { type ConfigOverrides, type Layer, type MergedConfig, mergeLayers } from './layer.js';
-import { type FileLayer, namedLayer, resolveOwnPath, runLayers, userLayers } from './own-layers.js';
+import { namedLayer, resolveOwnPath, runLayers, userLayers } from './own-layers.js';
 import { type FileReader, insidePath } from './read-files.js';
+import type { FileLayer } from './source.js';
 import {
   acceptedConfig,
   type ConfigVersion,
@@ -41,6 +42,7 @@ export interface LoadedConfig extends MergedConfig {
 /** What does not depend on the version of the repository's config. */
 interface LoadInputs {
   repo: Repo | null;
+  working: ConfigVersion;
   acceptance: Acceptance | null;
   user: FileLayer[];
   run: Layer[];
@@ -62,7 +64,7 @@ function finish(files: FileLayer[], inputs: LoadInputs, read: FileReader, withhe
   };
 }
 
-async function loadVersion(version: ConfigVersion, working: ConfigVersion, inputs: LoadInputs): Promise<LoadedConfig> {
+async function loadVersion(version: ConfigVersion, inputs: LoadInputs): Promise<LoadedConfig> {
   const notices = [...inputs.notices];
   const user = structuredClone(inputs.user);
   const layer = await repositoryLayer(version, notices);
@@ -74,23 +76,18 @@ async function loadVersion(version: ConfigVersion, working: ConfigVersion, input
         `until you accept it: read it, then ${remedy}.`,
     );
   }
-  if (version !== working) notices.push(...(await differenceNotice(version, working, layer.paths)));
+  if (version !== inputs.working) notices.push(...(await differenceNotice(version, inputs.working, layer.paths)));
   return finish([...user, layer], { ...inputs, notices }, version.read, models);
 }
 
 /** A broken committed config would stop the very commit that mends it, so the accepted working copy is used instead. */
-async function recover(
-  error: unknown,
-  version: ConfigVersion,
-  working: ConfigVersion,
-  inputs: LoadInputs,
-): Promise<LoadedConfig> {
+async function recover(error: unknown, version: ConfigVersion, inputs: LoadInputs): Promise<LoadedConfig> {
   const isAtBase = error instanceof UsageError && error.message.startsWith(`${version.sources[0]?.name} (`);
   if (!isAtBase) throw error;
-  const { acceptance } = inputs;
+  const { acceptance, working } = inputs;
   if (acceptance && fingerprint(acceptance.config.value) === fingerprint(working.sources[0])) {
     const notices = [...inputs.notices, `${error.message}. Using what \`reviewgate install\` accepted instead.`];
-    return loadVersion(acceptedConfig(version, acceptance), working, { ...inputs, notices });
+    return loadVersion(acceptedConfig(version, acceptance), { ...inputs, notices });
   }
   const wayOut = 'Mend it in the working copy, then run `reviewgate install`, which puts that copy in force at once.';
   throw new UsageError(error.message, `${error.hint ?? ''} ${wayOut}`.trim());
@@ -104,10 +101,10 @@ export async function loadConfig({ repo, cwd, env, file, overrides = {}, base }:
   const version = repo && base ? configInForce(repo, await committedConfig(repo, base), working, acceptance) : working;
   const context = { env, read: version.read, notices };
   const user = await userLayers(context);
-  const inputs = { repo, acceptance, user, run: await runLayers(env, overrides, notices), notices };
+  const inputs = { repo, working, acceptance, user, run: await runLayers(env, overrides, notices), notices };
 
   const named = file || env.REVIEWGATE_CONFIG;
-  if (!named) return loadVersion(version, working, inputs).catch((error) => recover(error, version, working, inputs));
+  if (!named) return loadVersion(version, inputs).catch((error) => recover(error, version, inputs));
   const path = resolveOwnPath(cwd, named, env);
   const layer = await namedLayer(path, context);
   const inRepository = repo && insidePath(relative(repo.root, path));

@@ -5,12 +5,7 @@ import { homeDir, userConfigDir } from '../core/paths.js';
 import { USER_CONFIG_FILES } from './files.js';
 import type { ConfigOverrides, Layer } from './layer.js';
 import { type FileReader, readOwnFile } from './read-files.js';
-import { checkSettings, inlineFiles, noteShadowed, readSettings, type Source } from './source.js';
-
-/** A file's settings, and the repository's files that were read to get them. */
-export interface FileLayer extends Layer {
-  paths: string[];
-}
+import { checkSettings, type FileLayer, noteShadowed, readLayer, type Source } from './source.js';
 
 interface LayerInput {
   env: Env;
@@ -23,12 +18,9 @@ export function resolveOwnPath(from: string, path: string, env: Env): string {
   return path.startsWith('~/') ? join(homeDir(env), path.slice(2)) : resolve(from, path);
 }
 
-async function ownLayer(source: Source, { env, read, notices }: LayerInput): Promise<FileLayer> {
-  const layer = { origin: source.name, values: await readSettings(source, source.name, notices) };
-  const paths = await inlineFiles(layer, read, notices, (file) =>
-    readOwnFile(resolveOwnPath(dirname(source.name), file, env)),
-  );
-  return { ...layer, paths };
+function ownLayer(source: Source, { env, read, notices }: LayerInput): Promise<FileLayer> {
+  const readOwn = (file: string) => readOwnFile(resolveOwnPath(dirname(source.name), file, env));
+  return readLayer(source, source.name, read, notices, readOwn);
 }
 
 export async function userLayers(context: LayerInput): Promise<FileLayer[]> {

@@ -2,7 +2,7 @@ import { lstatSync, statSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { messageOf, systemCode } from '../core/errors.js';
 import { MEGABYTE, readAtMost } from '../core/sizes.js';
-import { codePageWarning, decodeProse } from '../core/text.js';
+import { decodeProse } from '../core/text.js';
 import { LINK_MODE } from '../git/changes.js';
 import { parentFolder } from '../git/names.js';
 import { readObjects } from '../git/objects.js';
@@ -27,10 +27,6 @@ export function contentText(content: FileText | null | undefined): string | null
 function decode(bytes: Buffer): FileText {
   if (bytes.length > MAX_FILE_BYTES) return TOO_LARGE;
   return decodeProse(bytes) ?? { problem: 'is not a text file' };
-}
-
-export function noteCodePage(content: { codePage?: true }, name: string, notices: string[]): void {
-  if (content.codePage) notices.push(codePageWarning(name));
 }
 
 /** The root-relative form of a path; null if it leads out of the repository, or into git's own folder. */

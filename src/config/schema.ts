@@ -2,7 +2,7 @@ import * as z from 'zod/mini';
 import { SEVERITIES } from '../core/finding.js';
 import { isRecord } from '../core/json.js';
 import { DEFAULT_CONFIG } from './defaults.js';
-import { FIX_MODES, MODEL_TYPES } from './types.js';
+import { MODEL_TYPES } from './types.js';
 
 // Every error text completes the sentence "<key> must be …".
 
@@ -88,7 +88,7 @@ export const configSchema = section({
   challenge: z.union([flag, oneOf(['all'])], 'true, false or "all"'),
   maxCycles: count,
   fix: section({
-    mode: oneOf(FIX_MODES),
+    mode: oneOf(['ask', 'apply', 'propose', 'off']),
     fixer: text,
     verify: z.union([commands, oneOf(['auto'])], 'a list of shell commands, or "auto"'),
   }),

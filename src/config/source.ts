@@ -1,9 +1,9 @@
 import { messageOf, UsageError } from '../core/errors.js';
-import { isRecord } from '../core/json.js';
-import { oneLine } from '../core/text.js';
+import { isRecord, parseJson } from '../core/json.js';
+import { codePageWarning, oneLine } from '../core/text.js';
 import { CONFIG_FILES, MANIFEST } from './files.js';
 import type { ConfigOverrides, Layer } from './layer.js';
-import { A_LINK, contentText, type FileReader, type FileText, insidePath, noteCodePage } from './read-files.js';
+import { A_LINK, contentText, type FileReader, type FileText, insidePath } from './read-files.js';
 
 /** A config file before it is parsed. */
 export interface Source {
@@ -17,13 +17,10 @@ export const SOURCE_PATHS = [...CONFIG_FILES, MANIFEST];
 function manifestSection(manifest: FileText | undefined): FileText | undefined {
   const text = contentText(manifest);
   if (!text?.includes('"reviewgate"')) return undefined;
-  try {
-    const data: unknown = JSON.parse(text);
-    return isRecord(data) && 'reviewgate' in data ? { text: JSON.stringify(data.reviewgate) } : undefined;
-  } catch {
-    // A broken manifest that holds no settings is not the gate's concern.
-    return /"reviewgate"\s*:\s*\{/.test(text) ? { problem: 'is not valid JSON' } : undefined;
-  }
+  const data = parseJson(text);
+  // A broken manifest that holds no settings is not the gate's concern.
+  if (data === undefined) return /"reviewgate"\s*:\s*\{/.test(text) ? { problem: 'is not valid JSON' } : undefined;
+  return isRecord(data) && 'reviewgate' in data ? { text: JSON.stringify(data.reviewgate) } : undefined;
 }
 
 /** A repository's config files. Only the first counts. */
@@ -76,11 +73,9 @@ async function parseYaml(text: string, origin: string): Promise<unknown> {
 
 /** The data in a config file; nothing for an empty one. `name` tells the format, where it has an extension. */
 async function parseConfigText(text: string, name: string, origin: string): Promise<unknown> {
-  try {
-    return JSON.parse(text);
-  } catch {
-    // Plain JSON needs no library; the other forms do.
-  }
+  // Plain JSON needs no library; the other forms do.
+  const plain = parseJson(text);
+  if (plain !== undefined) return plain;
   const isJson = /\.jsonc?$/i.test(name);
   if (/\.ya?ml$/i.test(name) || !(isJson || /^\s*[{/]/.test(text))) return parseYaml(text, origin);
   try {
@@ -98,26 +93,29 @@ export async function checkSettings(data: unknown, origin: string, notices: stri
   return validateLayer(data, origin, notices);
 }
 
-export async function readSettings(source: Source, origin: string, notices: string[]): Promise<ConfigOverrides> {
-  const { name, content } = source;
+/** A file's settings, and the repository's files that were read to get them. */
+export interface FileLayer extends Layer {
+  paths: string[];
+}
+
+/**
+ * A source's settings, with the `file` of each rule and lens read into its `text`.
+ * `readOwn` is given for the user's own config only, whose files may be anywhere.
+ */
+export async function readLayer(
+  { name, content }: Source,
+  origin: string,
+  read: FileReader,
+  notices: string[],
+  readOwn?: (file: string) => FileText | null,
+): Promise<FileLayer> {
   if ('problem' in content) {
     const hint = content === A_LINK ? 'Name the real file with --config or REVIEWGATE_CONFIG.' : 'Mend or remove it.';
     throw new UsageError(`${origin} ${content.problem}`, hint);
   }
-  noteCodePage(content, origin, notices);
-  return checkSettings(await parseConfigText(content.text, name, origin), origin, notices);
-}
+  if (content.codePage) notices.push(codePageWarning(origin));
+  const values = await checkSettings(await parseConfigText(content.text, name, origin), origin, notices);
 
-/**
- * Reads the `file` of each rule and lens into its `text`, and returns the paths read from the repository.
- * `readOwn` is given for the user's own config only, whose files may be anywhere.
- */
-export async function inlineFiles(
-  { origin, values }: Layer,
-  read: FileReader,
-  notices: string[],
-  readOwn?: (file: string) => FileText | null,
-): Promise<string[]> {
   const holders = [
     ...(values.rules ?? []).map((holder, index) => ({ holder, key: `rules[${index}]` })),
     ...Object.entries(values.lenses ?? {}).map(([name, holder]) => ({ holder, key: `lenses.${name}` })),
@@ -138,8 +136,8 @@ export async function inlineFiles(
     if (!readOwn && path === null) throw new UsageError(`${place} is outside the repository's files`, hint);
     const content = (path === null ? own : files.get(path)) ?? { problem: 'does not exist' };
     if ('problem' in content) throw new UsageError(`${place} ${content.problem}`, hint);
-    noteCodePage(content, place, notices);
+    if (content.codePage) notices.push(codePageWarning(place));
     holder.text = holder.text ? `${holder.text}\n\n${content.text}` : content.text;
   }
-  return paths;
+  return { origin, values, paths };
 }

@@ -1,9 +1,8 @@
 import { digest } from '../core/hash.js';
 import type { Repo } from '../git/repo.js';
 import type { Acceptance, Accepted } from './acceptance.js';
-import type { FileLayer } from './own-layers.js';
 import { contentText, type FileReader, folderReader, treeReader } from './read-files.js';
-import { findSources, inlineFiles, noteShadowed, readSettings, SOURCE_PATHS, type Source } from './source.js';
+import { type FileLayer, findSources, noteShadowed, readLayer, SOURCE_PATHS, type Source } from './source.js';
 
 /** One version of the repository's config, with the files that go with it. */
 export interface ConfigVersion {
@@ -16,8 +15,10 @@ export interface ConfigVersion {
 const ACCEPTED = 'as accepted by `reviewgate install`';
 export const ATTRIBUTES = '.gitattributes';
 
-export function fingerprint(value: Source | string | null | undefined): string {
-  return digest(value ?? null);
+type Content = Source | string | null;
+
+export function fingerprint(value: Content = null): string {
+  return digest(value);
 }
 
 export async function workingConfig(root: string): Promise<ConfigVersion> {
@@ -62,7 +63,7 @@ export function configInForce(
 ): ConfigVersion {
   if (!acceptance) return committed;
   const movedOn = acceptance.head !== (repo.head?.commit ?? null);
-  const applies = <T extends Source | string | null>(accepted: Accepted<T>, atBase: T | null, onDisk: T | null) => {
+  const applies = (accepted: Accepted<Content>, atBase: Content = null, onDisk: Content = null): boolean => {
     const print = fingerprint(atBase);
     // The overridden text is in both a newer HEAD and the working copy: a deliberate revert, or an older branch.
     const isBack = movedOn && atBase !== null && print === fingerprint(onDisk);
@@ -71,11 +72,7 @@ export function configInForce(
   const read = withAcceptedFiles(committed.read, acceptance, async (file, atBase) =>
     applies(file, atBase, contentText((await working.read([file.path])).get(file.path))),
   );
-  const useAccepted = applies<Source | null>(
-    acceptance.config,
-    committed.sources[0] ?? null,
-    working.sources[0] ?? null,
-  );
+  const useAccepted = applies(acceptance.config, committed.sources[0], working.sources[0]);
   return { ...(useAccepted ? acceptedConfig(committed, acceptance) : committed), read };
 }
 
@@ -87,8 +84,8 @@ export async function repositoryLayer(
   if (!source) return { origin: 'repository', values: {}, paths: [] };
   noteShadowed(sources, notices);
   const origin = version ? `${source.name} (${version})` : source.name;
-  const layer = { origin, values: await readSettings(source, origin, notices) };
-  return { ...layer, paths: [source.name, ...(await inlineFiles(layer, read, notices))] };
+  const layer = await readLayer(source, origin, read, notices);
+  return { ...layer, paths: [source.name, ...layer.paths] };
 }
 
 /** Says which of the working copy's config, rule and attribute files are not the ones in force. */

@@ -1,26 +1,10 @@
-export const TARGET_KINDS = [
-  'staged',
-  'unstaged',
-  'uncommitted',
-  'commit',
-  'base',
-  'range',
-  'pr',
-  'push',
-  'doc',
-  'audit',
-] as const;
-export type TargetKind = (typeof TARGET_KINDS)[number];
+import type { Report } from './report-schema.js';
+
+type ReportedTarget = Report['target'];
+export type TargetKind = ReportedTarget['kind'];
 
 /** What is under review, as two tree ids. */
-export interface Snapshot {
-  kind: TargetKind;
-  base: string;
-  head: string;
-  /** For people: "staged", "commit 1a2b3c4", "main..topic". */
-  label: string;
-  /** The commit that `head` belongs to, when there is one. */
-  commit: string | null;
+export interface Snapshot extends ReportedTarget {
   /** Messages of the commits covered, oldest first, trailers included. */
   messages: string[];
   /** Pathspecs relative to the repository's root that narrow the change; empty for all of it. */

@@ -4,16 +4,12 @@ export type { Claim, Finding };
 export type FilteredFinding = Report['filtered'][number];
 export type ExcerptLine = Finding['excerpt'][number];
 export type Challenge = NonNullable<Finding['challenge']>;
-export type Alternative = Report['alternatives'][number];
 
 export const SEVERITIES = ['P0', 'P1', 'P2', 'P3', 'P4'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
 export const VERDICTS = ['APPROVE', 'CONCERNS', 'BLOCK'] as const;
 export type Verdict = (typeof VERDICTS)[number];
-
-export const FINDING_STATES = ['open', 'fixed', 'dismissed', 'deferred', 'refuted'] as const;
-export type FindingState = (typeof FINDING_STATES)[number];
 
 export const CHALLENGE_OUTCOMES = ['confirmed', 'refuted', 'unsure'] as const;
 
@@ -23,15 +19,10 @@ export function isAtLeast(severity: Severity, threshold: Severity): boolean {
 }
 
 /** A reviewer's answer, after `parseReply` has put it into one shape. */
-export interface Reply {
+export interface Reply extends Pick<Report, 'summary' | 'checked' | 'notChecked' | 'strengths' | 'alternatives'> {
   verdict: Verdict | null;
-  summary: string;
   findings: Claim[];
   resolved: string[];
-  checked: string[];
-  notChecked: string[];
-  strengths: string[];
-  alternatives: Alternative[];
 }
 
 export function isFiltered(finding: Finding): finding is FilteredFinding {

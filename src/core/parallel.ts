@@ -9,17 +9,15 @@ export async function inParallel<T, R>(
   concurrency: number,
   work: (item: T) => Promise<R>,
 ): Promise<R[]> {
-  const limit = pLimit(concurrency);
   const failures: unknown[] = [];
   const results: R[] = [];
-  const run = async (item: T, index: number): Promise<void> => {
+  await pLimit(concurrency).map(items, async (item, index) => {
     try {
       if (failures.length === 0) results[index] = await work(item);
     } catch (error) {
       failures.push(error);
     }
-  };
-  await Promise.all(items.map((item, index) => limit(run, item, index)));
+  });
   if (failures.length > 0) throw failures[0];
   return results;
 }

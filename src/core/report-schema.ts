@@ -1,10 +1,8 @@
 // The one definition of the report. It loads zod, so code that only needs the types takes them from report.ts and
 // finding.ts, which costs a commit nothing. After a change here, run `node scripts/schemas.mjs`.
 import * as z from 'zod/mini';
-import { TARGET_KINDS } from './change.js';
 import { MODEL_ERROR_CODES, UsageError } from './errors.js';
-import { CHALLENGE_OUTCOMES, FINDING_STATES, SEVERITIES, VERDICTS } from './finding.js';
-import { TRIGGERS } from './report.js';
+import { CHALLENGE_OUTCOMES, SEVERITIES, VERDICTS } from './finding.js';
 
 const text = z.string();
 const texts = z.array(text);
@@ -54,8 +52,18 @@ const finding = z.object({
   ),
   /** Why it was dismissed. */
   dismissal: maybeText,
-  state: z.enum(FINDING_STATES),
+  state: z.enum(['open', 'fixed', 'dismissed', 'deferred', 'refuted']),
   blocking: flag,
+});
+
+const target = z.object({
+  kind: z.enum(['staged', 'unstaged', 'uncommitted', 'commit', 'base', 'range', 'pr', 'push', 'doc', 'audit']),
+  base: text,
+  head: text,
+  /** For people: "staged", "commit 1a2b3c4", "main..topic". */
+  label: text,
+  /** The commit that `head` belongs to, when there is one. */
+  commit: maybeText,
 });
 
 const reviewer = z.object({
@@ -120,12 +128,12 @@ export const reportSchema = z.object({
   /** Reviews in this loop; under a coding agent, its attempts at this change. */
   cycles: number,
   maxCycles: number,
-  trigger: z.enum(TRIGGERS),
+  trigger: z.enum(['run', 'pre-commit', 'pre-push', 'agent-hook', 'watch', 'mcp', 'audit', 'api']),
   /** The hook was switched off, or let an unreviewed change through. */
   bypassed: flag,
   startedAt: text,
   ms: number,
-  target: z.object({ kind: z.enum(TARGET_KINDS), base: text, head: text, label: text, commit: maybeText }),
+  target,
   stat: z.object({ files: number, added: number, removed: number }),
   author: text,
   summary: text,

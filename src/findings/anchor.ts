@@ -19,8 +19,9 @@ interface AnchorInput {
   diffs: readonly FileDiff[];
   /** Files outside the change, by path: see `citedPaths`. */
   otherFiles: ReadonlyMap<string, string>;
-  source?: Finding['source'];
 }
+
+type Anchored = { findings: Finding[]; filtered: FilteredFinding[] };
 
 interface Location {
   view: FileView;
@@ -75,11 +76,11 @@ function locateLine(claim: Claim, views: FileViews): Location | null {
 }
 
 /** A claim as a finding, before its code has been looked for. */
-export function unplacedFinding(claim: Claim, reviewer: string, source: Finding['source']): Finding {
+export function unplacedFinding(claim: Claim, reviewer: string): Finding {
   return {
     id: '',
     ...claim,
-    source,
+    source: 'model',
     anchored: false,
     side: 'new',
     excerpt: [],
@@ -123,11 +124,6 @@ function placeAt(finding: Finding, { view, span, anchored }: Location): Finding 
 
 function placeInFile(finding: Finding, views: FileViews, diff: FileDiff | null): Finding | FilteredFinding {
   const byLine = locateLine(finding, views);
-  if (finding.source === 'check') {
-    // A check read the lines itself, and its quote may hold a mask where the file does not.
-    return { ...(byLine ? placeAt(finding, byLine) : finding), anchored: diff !== null };
-  }
-
   const quote = finding.evidence;
   const hasText = diff === null || diff.content === 'text' || diff.content === 'link';
   if (quote !== null && hasText && quoteVariants(quote, 'new').length + quoteVariants(quote, 'old').length > 0) {
@@ -143,11 +139,7 @@ function placeInFile(finding: Finding, views: FileViews, diff: FileDiff | null):
 }
 
 /** Looks for each claim's code in the change. One whose file or quote does not exist is filtered, with a reason. */
-export function anchorClaims(
-  claims: readonly Claim[],
-  reviewer: string,
-  { diffs, otherFiles, source = 'model' }: AnchorInput,
-): { findings: Finding[]; filtered: FilteredFinding[] } {
+export function anchorClaims(claims: readonly Claim[], reviewer: string, { diffs, otherFiles }: AnchorInput): Anchored {
   const resolver = new PathResolver(diffs);
   const otherViews = new Map<string, FileViews>();
 
@@ -164,12 +156,10 @@ export function anchorClaims(
     return placeInFile({ ...finding, file }, views, null);
   };
 
-  const placed = claims.map((claim) => place(unplacedFinding(claim, reviewer, source)));
+  const placed = claims.map((claim) => place(unplacedFinding(claim, reviewer)));
   const named = withUniqueIds(placed.map((finding) => ({ ...finding, id: findingId(finding) })));
   return { findings: named.filter((finding) => !isFiltered(finding)), filtered: named.filter(isFiltered) };
 }
-
-type Anchored = ReturnType<typeof anchorClaims>;
 
 /**
  * A line that one revision added and the next removed is on neither side of the whole change. A re-review sees it in

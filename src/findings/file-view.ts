@@ -16,18 +16,6 @@ export interface QuoteMatch extends Span {
   changed: boolean;
 }
 
-/** The file without white space, and where each line starts in that. */
-interface TextIndex {
-  text: string;
-  starts: number[];
-}
-
-/** The numbers of the lines that are not blank, and where each hash is among them. */
-interface CodeIndex {
-  numbers: number[];
-  positions: Map<string, number[]>;
-}
-
 const CONTEXT_LINES = 2;
 const MAX_EXCERPT_LINES = 12;
 const MAX_EXCERPT_WIDTH = 500;
@@ -54,8 +42,10 @@ export class FileView {
   private readonly changed = new Set<number>();
   private readonly inHunk = new Set<number>();
   private readonly hashes: string[] = [];
-  private textIndex: TextIndex | undefined;
-  private codeIndex: CodeIndex | undefined;
+  /** The file without white space, and where each line starts in that. */
+  private textIndex?: { text: string; starts: number[] };
+  /** The numbers of the lines that are not blank, and where each hash is among them. */
+  private codeIndex?: { numbers: number[]; positions: Map<string, number[]> };
 
   constructor(
     text: string | null,
@@ -86,7 +76,12 @@ export class FileView {
 
   /** Where a variant occurs, in the whole file or in part of it. */
   findQuote(variant: QuoteVariant, within: Span = { start: 1, end: this.lines.length }): QuoteMatch[] {
-    this.textIndex ??= this.buildTextIndex();
+    if (!this.textIndex) {
+      const squashed = this.lines.map(squash);
+      const starts = [0];
+      for (const line of squashed) starts.push((starts.at(-1) ?? 0) + line.length);
+      this.textIndex = { text: squashed.join(''), starts };
+    }
     const { text, starts } = this.textIndex;
     const from = starts[Math.max(within.start, 1) - 1] ?? text.length;
     const lineAt = (offset: number): number => lineAtOffset(starts, from + offset);
@@ -104,9 +99,12 @@ export class FileView {
       .map((number) => this.hashLine(number));
   }
 
-  /** Where lines with these hashes relocate each other. */
+  /** Where lines with these hashes follow each other. */
   findCode(code: readonly string[]): Span[] {
-    this.codeIndex ??= this.buildCodeIndex();
+    if (!this.codeIndex) {
+      const numbers = this.codeLines({ start: 1, end: this.lines.length });
+      this.codeIndex = { numbers, positions: groupBy([...numbers.keys()], (at) => this.hashLine(numbers[at] ?? 0)) };
+    }
     const { numbers, positions } = this.codeIndex;
     return (positions.get(code[0] ?? '') ?? []).flatMap((at) => {
       const [start, end] = [numbers[at], numbers[at + code.length - 1]];
@@ -137,18 +135,6 @@ export class FileView {
   private hashLine(number: number): string {
     this.hashes[number] ??= lineHash(this.lines[number - 1] ?? '');
     return this.hashes[number];
-  }
-
-  private buildCodeIndex(): CodeIndex {
-    const numbers = this.codeLines({ start: 1, end: this.lines.length });
-    return { numbers, positions: groupBy([...numbers.keys()], (at) => this.hashLine(numbers[at] ?? 0)) };
-  }
-
-  private buildTextIndex(): TextIndex {
-    const squashed = this.lines.map(squash);
-    const starts = [0];
-    for (const line of squashed) starts.push((starts.at(-1) ?? 0) + line.length);
-    return { text: squashed.join(''), starts };
   }
 }
 

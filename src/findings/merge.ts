@@ -28,7 +28,8 @@ function* candidatePairs(profiles: readonly Profile[]): Generator<[Profile, Prof
 }
 
 /** Average linkage, closest pair first: one finding that is like two others does not chain them together. */
-function cluster(profiles: readonly Profile[]): Profile[][] {
+function cluster(findings: readonly Finding[]): Finding[][] {
+  const profiles = profilesOf(findings);
   const links: { pair: [Profile, Profile]; strength: number }[] = [];
   for (const pair of candidatePairs(profiles)) {
     const strength = affinity(...pair);
@@ -46,17 +47,13 @@ function cluster(profiles: readonly Profile[]): Profile[][] {
       groupOf.set(moved, large);
     }
   }
-  return [...new Set(groupOf.values())];
+  return [...new Set(groupOf.values())].map((group) => group.map(({ finding }) => finding).sort(bestFirst));
 }
 
 /** Puts a group's best description first: anchored, the most severe, and then the most fully explained. */
-function bestFirst(group: readonly Profile[]): Finding[] {
+function bestFirst(a: Finding, b: Finding): number {
   const length = ({ title, detail }: Finding): number => title.length + detail.length;
-  return group
-    .map((profile) => profile.finding)
-    .sort(
-      (a, b) => Number(b.anchored) - Number(a.anchored) || compareText(a.severity, b.severity) || length(b) - length(a),
-    );
+  return Number(b.anchored) - Number(a.anchored) || compareText(a.severity, b.severity) || length(b) - length(a);
 }
 
 /** Sorts findings into groups that each describe one defect, best member first, whatever order they come in. */
@@ -66,7 +63,7 @@ export function groupFindings(findings: readonly Finding[]): Finding[][] {
     .sort((a, b) => comparePlaces(a.finding, b.finding) || compareText(a.key, b.key))
     .map(({ finding }) => finding);
   const comparable = groupBy(canonical, ({ file, source, state }) => JSON.stringify([file, source, state === 'fixed']));
-  return [...comparable.values()].flatMap((some) => cluster(profilesOf(some)).map(bestFirst));
+  return [...comparable.values()].flatMap(cluster);
 }
 
 function combine(best: Finding, members: readonly Finding[]): Finding {

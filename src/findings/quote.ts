@@ -12,7 +12,7 @@ export function squash(text: string): string {
 // A diff marker and up to two line numbers, in either order: "+12: ", "12 | -", "src/a.ts:12: ", "11 12 + ".
 const GUTTER = /^[>▸]? ?([+-])? ?(?:(?:[\w./-]+:|L|[Ll]ine )?\d+(?: ?[:|│→]+ ?| |(?=[+-])|$)){0,2}([+-])?(?: ?[|│])?/;
 const FRAME = /^(?:```[\w+#-]*$|@@ |\\ No newline|diff --git |(?:---|\+\+\+) (?:[ab]\/|\/dev\/null))/;
-// Three dots before a name are a spread, unless they also relocate one.
+// Three dots before a name are a spread, unless they also follow one.
 const ELLIPSIS = /(?:\/\/|\/\*|#|\[)?(?:…|\.{3,6}(?![\w$])|(?<=\w)\.{3})(?:\*\/|\])?/;
 const COMMENTED_ELLIPSIS = /^(?:\/\/|\/\*|#) ?(?:…|\.{3})/;
 

@@ -6,6 +6,7 @@ import { withUniqueIds } from './identity.js';
 import { NEVER, wordingAffinity } from './likeness.js';
 
 interface Rereview {
+  /** What models found. Local checks are run afresh. */
   previous: readonly Finding[];
   /** This review's findings, anchored on `diffs`. */
   raised: readonly Finding[];
@@ -58,7 +59,7 @@ function movement(finding: Finding, edit: FileDiff): number | null {
  * A finding of the last review, at its place in the change as it is now; null if its code has changed.
  * `edit` is what happened to its file since, and `diff` the file's whole change.
  */
-export function relocate(finding: Finding, edit: FileDiff | undefined, diff: FileDiff | undefined): Finding | null {
+function relocate(finding: Finding, edit: FileDiff | undefined, diff: FileDiff | undefined): Finding | null {
   if (!edit) return finding;
   const span = spanOf(finding);
   const renamed = { ...finding, file: edit.path };
@@ -157,7 +158,6 @@ export function carryFindings({ previous, raised, resolved, diffs, delta, isDism
     return { finding: followed ?? { ...finding, file: edit?.path ?? finding.file }, intact: followed !== null };
   });
   const pairs = pairUp(tracked, raised, fresh);
-  const resolvedIds = new Set(resolved);
 
   const carried = tracked.map((earlier): Finding => {
     const again = pairs.get(earlier);
@@ -166,12 +166,12 @@ export function carryFindings({ previous, raised, resolved, diffs, delta, isDism
       return { ...again, anchored: again.anchored && (earlier.finding.anchored || fresh.has(again)) };
     if (again) return raisedAgain(earlier, again, fresh.has(again));
     const { finding, intact } = earlier;
-    const cleared = !intact || (finding.source === 'model' && resolvedIds.has(finding.id));
+    const cleared = !intact || resolved.includes(finding.id);
     return cleared ? { ...finding, state: 'fixed', blocking: false } : finding;
   });
   const repeats = new Set(pairs.values());
   const added = raised
     .filter((finding) => !repeats.has(finding))
-    .map((finding) => (finding.source === 'check' || fresh.has(finding) ? finding : { ...finding, anchored: false }));
+    .map((finding) => (fresh.has(finding) ? finding : { ...finding, anchored: false }));
   return withUniqueIds([...carried, ...added]);
 }

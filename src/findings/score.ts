@@ -16,8 +16,8 @@ function statesFailingCase(detail: string): boolean {
   return [TRIGGER, CONSEQUENCE, EXAMPLE].filter((sign) => sign.test(detail)).length >= 2;
 }
 
-function listScoreParts(finding: Finding, ruleNames: readonly string[]): Finding['scoreParts'] {
-  if (finding.source === 'check') return [{ reason: 'found by a local check', points: 100 }];
+/** How much evidence stands behind a model's finding, from 0 to 100. It is not a probability. */
+export function scoreFinding(finding: Finding, { ruleNames }: { ruleNames: readonly string[] }): Finding {
   const { anchored, evidence, reviewers, title, detail } = finding;
   const text = `${title}\n${detail}`.toLowerCase();
   const rule = ruleNames.find((name) => name !== '' && text.includes(name.toLowerCase()));
@@ -30,12 +30,7 @@ function listScoreParts(finding: Finding, ruleNames: readonly string[]): Finding
     [rule !== undefined, `it cites ${rule}`, 10],
     [STYLE_CATEGORY.test(finding.category) || STYLE_TITLE.test(title), 'a matter of style, or for a linter', -20],
   ];
-  return parts.filter(([applies]) => applies).map(([, reason, points]) => ({ reason, points }));
-}
-
-/** How much evidence stands behind a finding, from 0 to 100. It is not a probability. */
-export function scoreFinding(finding: Finding, context: { ruleNames: readonly string[] }): Finding {
-  const scoreParts = listScoreParts(finding, context.ruleNames);
+  const scoreParts = parts.filter(([applies]) => applies).map(([, reason, points]) => ({ reason, points }));
   return { ...finding, scoreParts, score: sum(scoreParts.map((part) => part.points)) };
 }
 
@@ -44,19 +39,15 @@ export function rankFindings(
   findings: readonly Finding[],
   familyOf: (reviewer: string) => string = (reviewer) => reviewer,
 ): Finding[] {
-  const ranked = findings.map((finding) => ({
-    finding,
-    families: new Set(finding.reviewers.map((reviewer) => familyOf(reviewer))).size,
-  }));
-  ranked.sort(
-    ({ finding: a, families: aFamilies }, { finding: b, families: bFamilies }) =>
+  const families = ({ reviewers }: Finding): number => new Set(reviewers.map((name) => familyOf(name))).size;
+  return findings.toSorted(
+    (a, b) =>
       Number(b.blocking) - Number(a.blocking) ||
       Number(b.state === 'open') - Number(a.state === 'open') ||
       compareText(a.severity, b.severity) ||
-      bFamilies - aFamilies ||
+      families(b) - families(a) ||
       b.score - a.score ||
       comparePlaces(a, b) ||
       compareText(a.id, b.id),
   );
-  return ranked.map(({ finding }) => finding);
 }

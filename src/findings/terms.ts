@@ -1,15 +1,15 @@
+import { sum, wordSet } from '../core/collections.js';
+
 /** Weights by term, scaled to length 1. */
 export type Vector = ReadonlyMap<string, number>;
 
 const MAX_TEXT_LENGTH = 2000;
 
-const FILLER = new Set(
+const FILLER = wordSet(
   `a about after all also an and any are as at be because been before being both but by can cause causes causing could
   did do does doesn don due each for from had has have if in instead into is isn issue it its lead leading leads may
   might more no not of on one only or other potential potentially should so some such than that the their them then
-  there these they this to use used uses using via was were when where whether which while who will with without would`.split(
-    /\s+/,
-  ),
+  there these they this to use used uses using via was were when where whether which while who will with without would`,
 );
 
 /** Enough to make "validates", "validated" and "validation" one term. */
@@ -36,12 +36,12 @@ export function documentCounts(documents: readonly Vector[]): Map<string, number
 }
 
 export function unitVector(weights: readonly (readonly [string, number])[]): Vector {
-  const length = Math.sqrt(weights.reduce((sum, [, weight]) => sum + weight * weight, 0));
+  const length = Math.sqrt(sum(weights.map(([, weight]) => weight * weight)));
   return new Map(weights.map(([term, weight]) => [term, weight / length]));
 }
 
 export function cosine(a: Vector, b: Vector): number {
-  let sum = 0;
-  for (const [term, weight] of a) sum += weight * (b.get(term) ?? 0);
-  return sum;
+  let total = 0;
+  for (const [term, weight] of a) total += weight * (b.get(term) ?? 0);
+  return total;
 }

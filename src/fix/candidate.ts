@@ -1,9 +1,7 @@
 import { withoutSecrets } from '../checks/mask.js';
 import type { ChangedFile } from '../core/change.js';
 import { blockingFindings, type Finding } from '../core/finding.js';
-import { decodeText } from '../core/text.js';
 import { listChanges, patchText } from '../git/changes.js';
-import { readFiles } from '../git/objects.js';
 import type { Repo } from '../git/repo.js';
 import type { Context } from '../review/context.js';
 import { readPlainDiff } from '../review/diff.js';
@@ -11,6 +9,7 @@ import { type Change, pathsIn, touching } from '../review/request.js';
 import { review } from '../review/review.js';
 import type { Reviewed } from '../review/reviewed.js';
 import { overreach } from './guard.js';
+import { readTexts } from './verify.js';
 
 /** A state of the change that a fixer left, and that `fix.verify` has passed. */
 interface FixedState {
@@ -51,7 +50,7 @@ export async function movedTo(
 
 export async function maskedPatch(repo: Repo, from: string, to: string): Promise<string> {
   const paths = (await listChanges(repo, from, to)).map(({ oldPath }) => oldPath);
-  const before = [...(await readFiles(repo, from, paths)).values()].map(({ bytes }) => decodeText(bytes) ?? '');
+  const before = [...(await readTexts(repo, from, paths)).values()];
   return withoutSecrets(await patchText(repo, from, to), before);
 }
 

@@ -109,15 +109,17 @@ export async function fixFindings(ctx: Context<Repo>, task: Task, options: FixOp
   return { fix, cycles, reviewed: fix.status === 'applied' && best ? best.reviewed : start };
 }
 
-/** Where a fix starts from when the findings are in code that is already there. */
-export function repairTask(
-  ctx: Context,
+/** Fixes findings in code that is already there, in the work tree. */
+export function repair(
+  ctx: Context<Repo>,
   { change, options }: Pick<Request, 'change' | 'options'>,
   findings: Finding[],
-): Omit<Task, 'onStep'> {
+  recordSteps: (start: Reviewed) => Task['onStep'],
+): Promise<Fixed> {
   const cited = new Set(findings.map(({ file }) => file));
   const files = change.files.filter(({ path }) => cited.has(path));
   const wanted = findings.map((finding): Finding => ({ ...finding, state: 'open' }));
   const request = { change: { ...change, files }, rules: REPAIR, options };
-  return { start: judge(ctx, request, unreadReview({ findings: wanted })), wanted };
+  const start = judge(ctx, request, unreadReview({ findings: wanted }));
+  return fixFindings(ctx, { start, wanted, onStep: recordSteps(start) }, { mode: 'apply', stage: false });
 }

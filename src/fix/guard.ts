@@ -7,12 +7,11 @@ import { isTestPath } from '../prompt/path-kinds.js';
 const TEST_CASE = /^\s*(?:(?:it|test)\s*\(|(?:async\s+)?def\s+test|func\s+Test|#\[(?:\w+::)?test\]|@Test\b|it\s+['"])/;
 const MASK = /\[MASKED:[^\]]{1,80}\]/;
 
-function count(diff: FileDiff, kind: '+' | '-', pattern: RegExp): number {
-  return diff.hunks.flatMap((hunk) => hunk.lines).filter((line) => line.kind === kind && pattern.test(line.text))
-    .length;
+/** How many more lines match `pattern` with the diff than without it. */
+function gains({ hunks }: FileDiff, pattern: RegExp): number {
+  const matching = hunks.flatMap(({ lines }) => lines).filter(({ text }) => pattern.test(text));
+  return matching.filter(({ kind }) => kind === '+').length - matching.filter(({ kind }) => kind === '-').length;
 }
-
-const gains = (diff: FileDiff, pattern: RegExp): number => count(diff, '+', pattern) - count(diff, '-', pattern);
 
 /** What in a fix goes beyond its findings. A patch with any of these needs a person's yes. */
 export function overreach(
@@ -22,7 +21,7 @@ export function overreach(
 ): string[] {
   const cited = new Set(findings.map(({ file }) => file));
   const steersTheGate = (path: string): boolean =>
-    (isConfigFile(path) && !path.endsWith('package.json')) ||
+    isConfigFile(path) ||
     ownFiles.includes(path) ||
     path.endsWith('.gitattributes') ||
     guidancePathsFor([path]).includes(path);

@@ -11,6 +11,7 @@ import type { Context } from '../review/context.js';
 import type { Change } from '../review/request.js';
 import type { Reviewed } from '../review/reviewed.js';
 import { Reviewers } from '../review/reviewers.js';
+import type { FinishedLoop } from '../store/shapes.js';
 import { type Candidate, maskedPatch, movedTo, rank, reviewCandidate } from './candidate.js';
 import { runFixer } from './fixer.js';
 import { verifier } from './verify.js';
@@ -24,15 +25,8 @@ export interface Task {
   onStep(sofar: FixResult, cycles: number): void;
 }
 
-export interface LoopResult {
-  cycles: number;
+export interface LoopResult extends Pick<FinishedLoop, 'cycles' | 'attempts' | 'reason' | 'fixer' | 'given'> {
   best: Candidate | null;
-  attempts: FixAttempt[];
-  /** Why it ended. */
-  reason: string;
-  fixer: Pick<Model, 'name' | 'family'> | null;
-  /** Every finding that the fixer was given. */
-  given: Finding[];
   /** False when a model failed, so that trying again may help. */
   ranToEnd: boolean;
 }
@@ -70,12 +64,8 @@ export class FixLoop {
     this.verify = verifier(ctx, request.change.snapshot.head);
     const reviewers =
       review.readers.length > 0 ? review.readers : new Reviewers(config, author, host.env).queue.slice(0, 1);
-    this.fixers = chooseFixers(
-      config,
-      author,
-      reviewers.map(({ family }) => family),
-      host.env,
-    );
+    const families = reviewers.map(({ family }) => family);
+    this.fixers = chooseFixers(config, author, families, host.env);
   }
 
   async run(): Promise<LoopResult> {

@@ -7,13 +7,13 @@ import { treeEntries } from '../git/tree.js';
 import { type CommandResult, failuresOn } from '../review/checkout.js';
 import type { Context } from '../review/context.js';
 
+export async function readTexts(repo: Repo, tree: string, paths: string[]): Promise<Map<string, string>> {
+  return new Map([...(await readFiles(repo, tree, paths))].map(([path, { bytes }]) => [path, decodeText(bytes) ?? '']));
+}
+
 export async function projectAt(repo: Repo, tree: string): ReturnType<typeof detectProject> {
-  const read = async (paths: string[]): Promise<Map<string, string>> =>
-    new Map([...(await readFiles(repo, tree, paths))].map(([path, { bytes }]) => [path, decodeText(bytes) ?? '']));
-  return detectProject(
-    read,
-    (await treeEntries(repo, tree)).map(({ path }) => path),
-  );
+  const paths = (await treeEntries(repo, tree)).map(({ path }) => path);
+  return detectProject((wanted) => readTexts(repo, tree, wanted), paths);
 }
 
 export interface Verification {
@@ -39,12 +39,8 @@ export function verifier(ctx: Context<Repo>, unfixed: string): (tree: string) =>
       ctx.host.onProgress({ stage: 'verifying', who: await withoutSecrets(commands.join(', ')) });
     const failures = await failuresOn(ctx, repo, tree, commands);
     const untried = failures.map(({ command }) => command).filter((command) => !failedBefore.has(command));
-    const before = await failuresOn(ctx, repo, unfixed, untried);
-    for (const command of untried)
-      failedBefore.set(
-        command,
-        before.some((result) => result.command === command),
-      );
+    for (const command of untried) failedBefore.set(command, false);
+    for (const { command } of await failuresOn(ctx, repo, unfixed, untried)) failedBefore.set(command, true);
     const broken = failures.find(({ command }) => !failedBefore.get(command));
     const warnings = failures
       .filter(({ command }) => failedBefore.get(command))

@@ -5,17 +5,12 @@ import type { OnDamaged } from './records.js';
 // A line for each skipped hook: format version, time and hook, tab-separated. The hook scripts append to it in sh.
 const FILE = 'skips.log';
 
-export interface Skip {
-  at: Date;
-  hook: string;
-}
-
 export function recordSkip(stateDir: string, hook: string): void {
   mkdirSync(stateDir, { recursive: true });
   appendFileSync(join(stateDir, FILE), `1\t${new Date().toISOString()}\t${hook}\n`);
 }
 
-export function readSkips(stateDir: string, onDamaged: OnDamaged): Skip[] {
+export function readSkips(stateDir: string, onDamaged: OnDamaged): { at: Date; hook: string }[] {
   const path = join(stateDir, FILE);
   if (!existsSync(path)) return [];
   return readFileSync(path, 'utf8')

@@ -9,7 +9,6 @@ import { askPrompt, compareAnswersPrompt } from '../prompt/prompts.js';
 import { Caller, firstAnswer } from '../review/caller.js';
 import { inCheckout, lastCommit } from '../review/checkout.js';
 import { type ConfigFlags, type Context, openContext } from '../review/context.js';
-
 import { masked } from '../review/diff.js';
 import type { Host } from '../review/host.js';
 
@@ -60,10 +59,7 @@ export async function askOpinions(host: Host, options: AskOptions): Promise<Opin
     throw new UsageError('the question is empty', 'Use it as: reviewgate ask "<question>"');
   const ctx = await openContext(host, options, { repo: await findRepo(host.cwd, host.env) });
   const masker = new Masker();
-  const { question, attachments } = await masked(masker, {
-    question: options.question,
-    attachments: options.attachments,
-  });
+  const [question, attachments] = await masked(masker, [options.question, options.attachments] as const);
   const { as = null, web = false } = options;
   const prompt = askPrompt({ question, attachments, as, web, language: ctx.config.language });
   refuseIfTooLong(ctx, prompt);

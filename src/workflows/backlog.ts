@@ -3,9 +3,9 @@ import { takeSnapshot } from '../git/snapshot.js';
 import { openContext } from '../review/context.js';
 import type { Host } from '../review/host.js';
 import { REPAIR, type ReviewOptions, wholeTree } from '../review/request.js';
-import { judge, unreadReview } from '../review/reviewed.js';
+import { judge, type Reviewed, unreadReview } from '../review/reviewed.js';
 import { deferFindings, isDeferrable, listBacklog, markFixed } from '../store/backlog.js';
-import type { BacklogItem } from '../store/shapes.js';
+import type { BacklogItem, Review } from '../store/shapes.js';
 import type { Store } from '../store/store.js';
 import { conclude, type Outcome, recordSteps } from './conclude.js';
 import { findFinding, findRun } from './history.js';
@@ -36,27 +36,15 @@ export async function fixBacklog(host: Host, options: ReviewOptions): Promise<Ou
   const items = (await listBacklog(repo, ctx.store)).filter(({ status, finding }) => status === 'open' && finding.file);
   const change = await wholeTree(repo, (await takeSnapshot(repo, { kind: 'uncommitted' })).head, 'backlog');
   const request = { change, rules: REPAIR, options };
-  if (items.length === 0)
-    return conclude(ctx, judge(ctx, request, unreadReview({ reason: 'the backlog has nothing to fix' })));
+  const unread = (review: Partial<Review>): Reviewed => judge(ctx, request, unreadReview(review));
+  if (items.length === 0) return conclude(ctx, unread({ reason: 'the backlog has nothing to fix' }));
 
-  const { fixFindings, repairTask } = await import('../fix/fix.js');
-  const task = repairTask(
-    ctx,
-    request,
-    items.map(({ finding }) => finding),
-  );
-  const { fix, reviewed, cycles } = await fixFindings(
-    ctx,
-    { ...task, onStep: recordSteps(ctx, task.start) },
-    { mode: 'apply', stage: false },
-  );
+  const { repair } = await import('../fix/fix.js');
+  const findings = items.map(({ finding }) => finding);
+  const { fix, reviewed, cycles } = await repair(ctx, request, findings, (start) => recordSteps(ctx, start));
   markFixed(ctx.store, reviewed.findings, fix, change.files);
   if (fix.status === 'applied') return conclude(ctx, reviewed, { fix, cycles });
   // With nothing applied, no model has passed anything, or blocked it.
-  const unfixed = judge(
-    ctx,
-    request,
-    unreadReview({ complete: false, reason: `the backlog was not fixed: ${fix.reason}` }),
-  );
+  const unfixed = unread({ complete: false, reason: `the backlog was not fixed: ${fix.reason}` });
   return conclude(ctx, unfixed, { fix, cycles, findings: reviewed.findings });
 }

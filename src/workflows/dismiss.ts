@@ -1,7 +1,6 @@
 import { withoutSecrets } from '../checks/mask.js';
 import { IncompleteError, UsageError } from '../core/errors.js';
 import type { Finding } from '../core/finding.js';
-import type { Report } from '../core/report.js';
 import { covers } from '../findings/rulings.js';
 import { findRepo } from '../git/repo.js';
 import { noReviewerError } from '../models/choose.js';
@@ -13,15 +12,16 @@ import { loadDiff } from '../review/diff.js';
 import type { Host } from '../review/host.js';
 import { readyReviewers } from '../review/reviewers.js';
 import { dismissalKey, type Store } from '../store/store.js';
-import { findFinding, reviewedIn } from './history.js';
+import { findFinding, type Reported, reviewedIn } from './history.js';
 import { committedTree } from './hook.js';
 
-export interface DismissResult {
-  finding: Finding;
+interface Ruled {
   dismissed: boolean;
   /** The reviewer's answer to an agent's reason. */
   answer: string | null;
 }
+
+export type DismissResult = Ruled & { finding: Finding };
 
 export function undoDismissal(store: Store, id: string): Finding {
   const own = store.dismissals.all().filter(({ finding }) => finding.id === id);
@@ -36,23 +36,15 @@ export function undoDismissal(store: Store, id: string): Finding {
   return first.finding;
 }
 
-async function putToReviewer(
-  ctx: Context,
-  report: Report,
-  finding: Finding,
-  reason: string,
-): Promise<Omit<DismissResult, 'finding'>> {
+async function putToReviewer(ctx: Context, { report, finding }: Reported, reason: string): Promise<Ruled> {
   const { store, config, host, log } = ctx;
   const raisedIt = (name: string): number => Number(finding.reviewers.includes(name));
   const reviewers = await readyReviewers(ctx);
   const models = reviewers.queue.toSorted((a, b) => raisedIt(b.name) - raisedIt(a.name));
   if (models.length === 0) throw noReviewerError(reviewers.config, ctx.author, host.env);
   const run = store.runs.get(report.id);
-  const wanted = await reviewedIn(
-    ctx.repo,
-    { report, document: run?.document ?? null },
-    report.files.map(({ path }) => path),
-  );
+  const paths = report.files.map(({ path }) => path);
+  const wanted = await reviewedIn(ctx.repo, { report, document: run?.document ?? null }, paths);
   if (!wanted)
     throw new UsageError(
       'git no longer has the change that this finding is about',
@@ -87,12 +79,7 @@ async function putToReviewer(
 }
 
 /** An agent's reason holds only if the reviewer accepts it, and the same reason always gets the same answer. */
-async function rebut(
-  ctx: Context,
-  report: Report,
-  finding: Finding,
-  reason: string,
-): Promise<Omit<DismissResult, 'finding'>> {
+async function rebut(ctx: Context, { report, finding }: Reported, reason: string): Promise<Ruled> {
   const { attempts } = ctx.ledger;
   const refuse = (answer: string) => ({ dismissed: false, answer });
   if (finding.source === 'check') return refuse('Only a person can dismiss a local check. Stop and ask the person.');
@@ -100,7 +87,7 @@ async function rebut(
   if (answer) return refuse(answer);
   if (count >= ctx.config.maxCycles)
     return refuse(`The reviewer has turned down ${count} reasons. Stop and ask the person.`);
-  const ruled = await putToReviewer(ctx, report, finding, reason);
+  const ruled = await putToReviewer(ctx, { report, finding }, reason);
   if (!ruled.dismissed) attempts.refused(finding, reason, ruled.answer ?? '');
   return ruled;
 }
@@ -117,7 +104,7 @@ export async function dismissFinding(host: Host, id: string, reason: string, con
       'Make it pass, or take it out of "checks".',
     );
   const safeReason = await withoutSecrets(reason.trim());
-  const ruled = ctx.agent ? await rebut(ctx, report, finding, safeReason) : { dismissed: true, answer: null };
+  const ruled = ctx.agent ? await rebut(ctx, { report, finding }, safeReason) : { dismissed: true, answer: null };
   if (ruled.dismissed) ctx.store.dismiss(finding, safeReason, ctx.agent ?? 'person');
   return { finding, ...ruled };
 }

@@ -52,8 +52,10 @@ export function findRun(store: Store, onDamaged: OnDamaged, name?: string): Stor
   throw new UsageError('nothing has been reviewed here yet', 'Start with `reviewgate run`.');
 }
 
+export type Reported = { finding: Finding; report: Report };
+
 /** The latest report of a finding, by its id or the start of it. */
-export function findFinding(store: Store, id: string): { finding: Finding; report: Report } {
+export function findFinding(store: Store, id: string): Reported {
   if (/^[0-9a-f]{4,}$/i.test(id)) {
     for (const { report } of pastRuns(store, () => {})) {
       const matches = [...report.findings, ...report.filtered].filter((finding) =>

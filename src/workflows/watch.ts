@@ -1,9 +1,9 @@
-import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ExpectedError } from '../core/errors.js';
 import { openRepo, type Repo } from '../git/repo.js';
 import { takeSnapshot } from '../git/snapshot.js';
+import { fileStamp } from '../git/writing/index-file.js';
 import { openContext } from '../review/context.js';
 import type { Host } from '../review/host.js';
 import type { ReviewOptions } from '../review/request.js';
@@ -40,8 +40,7 @@ class Allowance {
 /** `git reset --soft` changes what is staged and leaves the index alone, so HEAD and its log count too. */
 function indexStamp({ indexFile, gitDir }: Repo): string {
   const files = [indexFile, ...['HEAD', 'ORIG_HEAD', 'logs/HEAD'].map((name) => join(gitDir, name))];
-  const stats = files.map((file) => statSync(file, { throwIfNoEntry: false }));
-  return stats.map((stat) => `${stat?.ino} ${stat?.mtimeMs} ${stat?.size}`).join();
+  return files.map(fileStamp).join();
 }
 
 /** What a commit would record now, as `<base> <head>`; null when that is nothing, or cannot be committed. */

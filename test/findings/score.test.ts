@@ -13,7 +13,6 @@ it.each([
   [{ detail: 'total([]) throws.' }, 55],
   [{ ...bare, reviewers: ['a', 'b'] }, 45],
   [{ reviewers: ['a', 'b', 'c'], detail: 'When the cart is empty it throws, which AGENTS.md forbids.' }, 100],
-  [{ ...bare, source: 'check' }, 100],
 ])('scores %j as %i', (fields, score) => {
   const scored = scoreFinding(aFinding(fields), { ruleNames: ['AGENTS.md', ''] });
   expect(scored.score).toBe(score);

@@ -39,7 +39,7 @@ export function gitOnIndex(repo: Repo, file: string): GitPlace {
   return { root: repo.root, env: { ...repo.env, GIT_INDEX_FILE: file } };
 }
 
-function fileStamp(file: string): string {
+export function fileStamp(file: string): string {
   const stat = statSync(file, { bigint: true, throwIfNoEntry: false });
   return `${stat?.ino} ${stat?.size} ${stat?.mtimeNs} ${stat?.ctimeNs}`;
 }

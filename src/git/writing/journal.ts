@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync 
 import { join } from 'node:path';
 import { UsageError } from '../../core/errors.js';
 import { digest } from '../../core/hash.js';
+import { parseJson } from '../../core/json.js';
 import { waitForLock } from '../../core/lock.js';
 import type { Repo } from '../repo.js';
 import type { IndexStep } from './entries.js';
@@ -25,6 +26,8 @@ export interface JournalEntry {
   /** The blobs and commit that taking it back needs, from `packObjects`. */
   objects: string;
 }
+
+type Stored = { formatVersion?: number; checksum?: string; data?: JournalEntry };
 
 /** One worktree's change in progress, and its last fix. */
 export class Journal {
@@ -73,13 +76,7 @@ export class Journal {
   /** Null when there is none. */
   read(file: string): JournalEntry | 'damaged' | null {
     if (!existsSync(file)) return null;
-    const text = readFileSync(file, 'utf8');
-    let stored: { formatVersion?: number; checksum?: string; data?: JournalEntry } | null;
-    try {
-      stored = JSON.parse(text);
-    } catch {
-      return 'damaged';
-    }
+    const stored = parseJson(readFileSync(file, 'utf8')) as Stored | null | undefined;
     if ((stored?.formatVersion ?? 0) > FORMAT_VERSION) {
       throw new UsageError(`a newer reviewgate wrote ${file}`, 'Upgrade reviewgate, then try again.');
     }

@@ -23,12 +23,7 @@ type WriteResult = { paths: string[] } | { clashes: string[] };
 export type ApplyResult = { applied: true; paths: string[] } | { applied: false; clashes: string[] };
 
 /** Writes out everything that applying or rolling back will need, so that a full disk fails before anything changes. */
-async function prepare(
-  repo: Repo,
-  journal: Journal,
-  kind: JournalEntry['kind'],
-  plan: WritePlan,
-): Promise<JournalEntry> {
+async function prepare(repo: Repo, journal: Journal, plan: WritePlan): Promise<Omit<JournalEntry, 'kind'>> {
   const { files, index, head } = plan;
   files.forEach((step, at) => {
     if (step.from) stageContent(journal.staged(at, 'from'), step.from);
@@ -40,7 +35,7 @@ async function prepare(
   const paths = files.map(({ path }) => path);
   const folders = existingFolders(repo.root, paths);
   const drafts = plan.drafts.map(({ copy }) => relative(journal.pending, copy));
-  return { kind, files, index, head, folders, temporary: isTemporaryIndex(repo), drafts, objects };
+  return { files, index, head, folders, temporary: isTemporaryIndex(repo), drafts, objects };
 }
 
 function writeFiles(repo: Repo, journal: Journal, { files, keepFolders }: WritePlan): void {
@@ -91,7 +86,7 @@ async function attempt(
   const paths = sortedOnce([...plan.files, ...plan.index].map(({ path }) => path));
   // A fix that is there already must not take the place of the one that `undo` would take back.
   if (kind === 'fix' && paths.length === 0 && plan.drafts.length === 0 && !plan.head) return { paths };
-  const change = await prepare(repo, journal, kind, plan);
+  const change = { kind, ...(await prepare(repo, journal, plan)) };
   signal?.throwIfAborted();
   journal.begin(change);
   try {

@@ -2,7 +2,7 @@ import { sortedOnce } from '../../core/collections.js';
 import { type Finding, isAtLeast, type Severity } from '../../core/finding.js';
 import type { AuditResult, Report } from '../../core/report.js';
 import { oneLine, plural } from '../../core/text.js';
-import { type Fixed, fixFindings, repairTask } from '../../fix/fix.js';
+import { type Fixed, repair } from '../../fix/fix.js';
 import type { Repo } from '../../git/repo.js';
 import { ranked } from '../../review/collect.js';
 import type { Context } from '../../review/context.js';
@@ -53,17 +53,13 @@ export async function fixAudit(
     (finding) =>
       finding.source === 'model' && finding.anchored && isAtLeast(finding.severity, upTo) && isUnresolved(finding),
   );
-  const task = { ...repairTask(ctx, before.request, wanted), onStep: recordSteps(ctx, before) };
-  const done = wanted.length > 0 ? await fixFindings(ctx, task, { mode: 'apply', stage: false }) : null;
+  const done = wanted.length > 0 ? await repair(ctx, before.request, wanted, () => recordSteps(ctx, before)) : null;
   const after = done?.fix.status === 'applied' ? await auditAgain(ctx, before, done) : before;
   const mended = after.findings.filter(({ state }) => state === 'fixed');
   if (done) markFixed(store, mended, done.fix, before.request.change.files);
 
-  const deferred = deferFindings(
-    store,
-    after.findings.filter(({ state }) => state === 'open'),
-    log.id,
-  ).length;
+  const open = after.findings.filter(({ state }) => state === 'open');
+  const deferred = deferFindings(store, open, log.id).length;
   if (deferred > 0) log.notices.add(`${plural(deferred, 'finding')} went to the backlog: reviewgate backlog`);
   const findings = asDeferred(after.findings);
   const fixed = {
