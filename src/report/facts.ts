@@ -1,4 +1,3 @@
-import { groupBy } from '../core/collections.js';
 import { blockingFindings, type Finding, SEVERITIES, type Severity, type Verdict } from '../core/finding.js';
 import type { FixResult, Report, ReviewerResult, Usage } from '../core/report.js';
 import { oneLine, plural } from '../core/text.js';
@@ -20,11 +19,6 @@ export function severityCounts(findings: readonly Finding[]): [Severity, number]
   return SEVERITIES.map((severity): [Severity, number] => [severity, countOf(severity)]).filter(([, n]) => n > 0);
 }
 
-/** Keeps the order, so the file with the worst finding comes first. */
-export function groupByFile(findings: readonly Finding[]): Map<string | null, Finding[]> {
-  return groupBy(findings, (finding) => finding.file);
-}
-
 export function duration(ms: number): string {
   if (ms < 9950) return `${(ms / 1000).toFixed(1)} s`;
   const seconds = Math.round(ms / 1000);
@@ -33,7 +27,7 @@ export function duration(ms: number): string {
   return minutes < 60 ? `${minutes} min ${seconds % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-export function reviewerName(reviewer: ReviewerResult): string {
+function reviewerName(reviewer: ReviewerResult): string {
   const labels = [reviewer.selfReview && 'self-review', reviewer.status === 'failed' && 'failed'].filter(Boolean);
   return oneLine(reviewer.name, 60) + (labels.length > 0 ? ` (${labels.join(', ')})` : '');
 }

@@ -7,15 +7,11 @@ export function pathText(path: string): string {
   return printable(path.replaceAll('\n', '\\n').replaceAll('\t', '\\t'));
 }
 
-function lineRange({ line, endLine }: Finding): string {
-  if (line === null) return '';
-  return endLine !== null && endLine > line ? `${line}-${endLine}` : `${line}`;
-}
-
 /** "line 12", "removed lines 3-5", or nothing. */
-export function lineText(finding: Finding): string {
-  const lines = lineRange(finding);
-  return lines && `${finding.side === 'old' ? 'removed ' : ''}${lines.includes('-') ? 'lines' : 'line'} ${lines}`;
+export function lineText({ line, endLine, side }: Finding): string {
+  if (line === null) return '';
+  const lines = endLine !== null && endLine > line ? `lines ${line}-${endLine}` : `line ${line}`;
+  return side === 'old' ? `removed ${lines}` : lines;
 }
 
 /** "src/a.ts:12", or nothing for a finding that has no file. */
@@ -97,11 +93,8 @@ export function findingFacts(finding: Finding): string[] {
   ].filter(Boolean);
 }
 
-function fileWithReason({ path, reason }: FileResult): string {
-  return pathText(path) + (reason ? ` (${oneLine(reason)})` : '');
-}
-
 /** The files that ended in `status`, each with its reason. */
 export function filesWith(report: Report, status: FileResult['status']): string[] {
-  return report.files.filter((file) => file.status === status).map(fileWithReason);
+  const files = report.files.filter((file) => file.status === status);
+  return files.map(({ path, reason }) => pathText(path) + (reason ? ` (${oneLine(reason)})` : ''));
 }

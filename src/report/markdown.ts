@@ -1,3 +1,4 @@
+import { groupBy } from '../core/collections.js';
 import { blockingFindings, type Finding } from '../core/finding.js';
 import type { FixResult, Report } from '../core/report.js';
 import { oneLine } from '../core/text.js';
@@ -7,7 +8,6 @@ import {
   changeFacts,
   describeReviewer,
   fixHeadline,
-  groupByFile,
   headline,
   headlineFacts,
   isUnresolved,
@@ -88,7 +88,7 @@ function findingBlocks(finding: Finding, report: Report): string[] {
 }
 
 function openFindings(report: Report): string[] {
-  return [...groupByFile(report.findings.filter(isUnresolved))].flatMap(([file, findings]) => [
+  return [...groupBy(report.findings.filter(isUnresolved), ({ file }) => file)].flatMap(([file, findings]) => [
     `### ${file === null ? 'The change as a whole' : markdownText(pathText(file))}`,
     ...findings.flatMap((finding) => findingBlocks(finding, report)),
   ]);

@@ -1,4 +1,4 @@
-import { sortedOnce } from '../core/collections.js';
+import { groupBy } from '../core/collections.js';
 import { type Finding, isAtLeast, type Severity } from '../core/finding.js';
 import { packageVersion } from '../core/paths.js';
 import type { Report } from '../core/report.js';
@@ -96,13 +96,9 @@ function sarifNotifications(report: Report): object[] {
 /** Only what is still open is a result: code scanning would raise an alert for a suppressed one too. */
 export function renderSarif(report: Report): string {
   const findings = report.findings.filter(isUnresolved);
-  const ruleIds = sortedOnce(findings.map(ruleId));
-  const rules = ruleIds.map((id) =>
-    sarifRule(
-      id,
-      findings.filter((finding) => ruleId(finding) === id),
-    ),
-  );
+  const byRule = groupBy(findings, ruleId);
+  const ruleIds = [...byRule.keys()].sort();
+  const rules = ruleIds.map((id) => sarifRule(id, byRule.get(id) ?? []));
   const { id, verdict, complete, cached, target, notChecked } = report;
   const run = {
     tool: { driver: { name: 'reviewgate', version: packageVersion(), rules } },

@@ -1,4 +1,4 @@
-import { sum } from '../core/collections.js';
+import { groupBy, sum } from '../core/collections.js';
 import type { Finding } from '../core/finding.js';
 import type { Report, ReviewerResult, Usage } from '../core/report.js';
 import { compareText } from '../core/text.js';
@@ -61,13 +61,8 @@ function distinctFindings(oldestFirst: readonly Report[], dismissedIds: Readonly
 }
 
 function countCategories(findings: readonly Finding[]): Stats['categories'] {
-  const counts = new Map<string, number>();
-  for (const finding of findings) {
-    const category = finding.category.trim().toLowerCase() || 'general';
-    counts.set(category, (counts.get(category) ?? 0) + 1);
-  }
-  return [...counts]
-    .map(([category, count]) => ({ category, count }))
+  return [...groupBy(findings, ({ category }) => category.trim().toLowerCase() || 'general')]
+    .map(([category, { length }]) => ({ category, count: length }))
     .sort((a, b) => b.count - a.count || compareText(a.category, b.category));
 }
 

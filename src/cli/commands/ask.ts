@@ -1,17 +1,14 @@
 import { UsageError } from '../../core/errors.js';
 import { printable } from '../../core/text.js';
-import { askOpinions, opinionsText } from '../../workflows/ask.js';
+import { type AskOptions, askOpinions, opinionsText } from '../../workflows/ask.js';
 import { withHost } from '../host.js';
 import { EXIT, type Invocation, tell } from '../io.js';
 import { checkOutputPath, writeResult } from '../output.js';
 import { type ReviewFlags, reviewOptions } from '../review.js';
 import { hasPipedInput, readText } from '../stdin.js';
 
-interface AskFlags extends ReviewFlags {
+interface AskFlags extends ReviewFlags, Pick<AskOptions, 'all' | 'as' | 'web'> {
   file?: string[];
-  all?: boolean;
-  as?: string;
-  web?: boolean;
   output?: string;
 }
 

@@ -24,12 +24,8 @@ export async function backlogCommand(invocation: Invocation, flags: BacklogFlags
   const repo = await openRepo(invocation.cwd, invocation.env);
   const items = await listBacklog(repo, openStore(repo, invocation.env, tell));
   const format = formatOf(flags);
-  const text =
-    format === 'json'
-      ? renderJson({ schemaVersion: 1, items })
-      : format === 'markdown'
-        ? backlogMarkdown(items)
-        : backlogText(items);
+  const forPeople = format === 'markdown' ? backlogMarkdown : backlogText;
+  const text = format === 'json' ? renderJson({ schemaVersion: 1, items }) : forPeople(items);
   writeResult(invocation, text, flags.output);
   return EXIT.ok;
 }

@@ -1,4 +1,3 @@
-import { explain } from '../../core/errors.js';
 import { serveMcp } from '../../integrations/mcp/server.js';
 import { EXIT, type Invocation } from '../io.js';
 import { describeProgress } from '../progress.js';
@@ -10,7 +9,6 @@ export async function mcpCommand(invocation: Invocation): Promise<number> {
     input: process.stdin,
     output: process.stdout,
     readText: (path) => readText(invocation, path),
-    explain,
     describe: (progress) => (progress.stage === 'note' ? progress.who : describeProgress(progress, false)),
   });
   return invocation.signal.aborted ? EXIT.interrupted : EXIT.ok;

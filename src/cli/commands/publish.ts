@@ -8,7 +8,6 @@ import { type Draft, draftReview } from '../../integrations/github/draft.js';
 import { publishBacklog } from '../../integrations/github/issues.js';
 import { postReview } from '../../integrations/github/post.js';
 import { readPull } from '../../integrations/github/pull.js';
-import { runToPublish } from '../../integrations/github/run-to-publish.js';
 import { pathText } from '../../report/labels.js';
 import { openStore } from '../../store/store.js';
 import { withHost } from '../host.js';
@@ -34,7 +33,7 @@ export function publishCommand(
     const store = openStore(repo, host.env, tell);
     const github = await connect(host, repo, 'write');
     const pull = await readPull(github, flags.pr);
-    const draft = await draftReview(github, pull, runToPublish(store, pull, run));
+    const draft = await draftReview(github, store, pull, run);
     quiet();
     say(preview(draft));
     if (!flags.yes) {

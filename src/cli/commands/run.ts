@@ -2,12 +2,12 @@ import { UsageError } from '../../core/errors.js';
 import type { Target } from '../../git/snapshot.js';
 import type { Host } from '../../review/host.js';
 import { gate, type Job } from '../../workflows/gate.js';
-import { runJob } from '../../workflows/run.js';
+import { type RunOptions, runJob } from '../../workflows/run.js';
 import type { Invocation } from '../io.js';
 import type { OutputOptions } from '../output.js';
 import { printPreview, type ReviewFlags, reportOn, reviewOptions } from '../review.js';
 
-interface RunFlags extends ReviewFlags, OutputOptions {
+interface RunFlags extends ReviewFlags, OutputOptions, Pick<RunOptions, 'fix' | 'amend'> {
   staged?: boolean;
   unstaged?: boolean;
   uncommitted?: boolean;
@@ -17,8 +17,6 @@ interface RunFlags extends ReviewFlags, OutputOptions {
   pr?: number;
   runChecks?: boolean;
   doc?: string;
-  fix?: boolean;
-  amend?: boolean;
 }
 
 const TARGET_FLAGS = ['staged', 'unstaged', 'uncommitted', 'commit', 'base', 'range', 'pr', 'doc'] as const;

@@ -15,10 +15,8 @@ function readArguments(args: string[], spec: string): Arguments | null {
   const known = Object.fromEntries(
     `${spec} help/h`.split(/\s+/).map((entry) => {
       const [name = '', short] = entry.replace(/=$/, '').split('/');
-      return [
-        name,
-        { type: entry.endsWith('=') ? ('string' as const) : ('boolean' as const), ...(short && { short }) },
-      ];
+      const type = entry.endsWith('=') ? ('string' as const) : ('boolean' as const);
+      return [name, { type, ...(short && { short }) }];
     }),
   );
   const { tokens, positionals } = parseArgs({ args, options: known, strict: false, tokens: true });

@@ -29,16 +29,6 @@ interface SimulatedRepo extends Refs {
   head: Repo['head'];
 }
 
-async function startSimulation(repo: Repo, indexCopy: string): Promise<SimulatedRepo> {
-  return {
-    repo,
-    stage: new Stage(repo, indexCopy),
-    head: repo.head,
-    current: await currentRef(repo),
-    moved: new Map(),
-  };
-}
-
 async function nextParents({ repo, head }: SimulatedRepo, amend: boolean): Promise<string[]> {
   if (!head) return [];
   if (amend) return splitLines(await git(repo, ['rev-parse', `${head.commit}^@`]));
@@ -93,7 +83,13 @@ export function simulate(steps: readonly PlannedStep[], env: Env, at: Date): Pro
       const found = await findRepo(cwd, env);
       // Outside a work tree git refuses by itself.
       if (!found) continue;
-      const state = states.get(found.root) ?? (await startSimulation(found, join(dir, `index-${states.size}`)));
+      const state: SimulatedRepo = states.get(found.root) ?? {
+        repo: found,
+        stage: new Stage(found, join(dir, `index-${states.size}`)),
+        head: found.head,
+        current: await currentRef(found),
+        moved: new Map(),
+      };
       states.set(found.root, state);
       const { repo, stage } = state;
       if (step.kind === 'push') {

@@ -5,8 +5,8 @@ import { shortId } from '../../git/commits.js';
 import { changeFacts, headline, isUnresolved, reasonOf } from '../../report/facts.js';
 import { filesWith, findingFacts, placeOf, standingOf } from '../../report/labels.js';
 import { codeBlock, markdownText } from '../../report/markdown-text.js';
-import { mark } from './marks.js';
 import type { Placed } from './placement.js';
+import { mark } from './pull.js';
 
 /** GitHub refuses a longer body. */
 export const BODY_LIMIT = 65_536;

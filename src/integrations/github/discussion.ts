@@ -1,7 +1,7 @@
 import { clip } from '../../core/text.js';
 import type { GitHub } from './client.js';
-import { keysOf } from './marks.js';
 import type { LineComment, Post, Pull, PullReview } from './pull.js';
+import { keysOf } from './pull.js';
 
 /** The API cannot list comments by file, so the repository's latest are searched. */
 const EARLIER_SEARCHED = 500;

@@ -10,8 +10,7 @@ import type { BacklogItem } from '../../store/shapes.js';
 import type { Store } from '../../store/store.js';
 import { BODY_LIMIT } from './bodies.js';
 import { connect, type GitHub } from './client.js';
-import { keysOf, mark } from './marks.js';
-import type { Post } from './pull.js';
+import { keysOf, mark, type Post } from './pull.js';
 
 /** Past this many, issues are opened one a second, which keeps under GitHub's 80 a minute. */
 const BURST = 15;

@@ -1,12 +1,8 @@
 import type { Finding } from '../../core/finding.js';
-import type { Place } from './pull.js';
+import type { Answers, Place } from './pull.js';
 
-export interface PullFile {
-  filename: string;
-  previous_filename?: string;
-  /** Absent for a binary or very large file, which takes no line comments. */
-  patch?: string;
-}
+/** A binary or very large file has no `patch`, and takes no line comments. */
+export type PullFile = Answers['diff-entry'];
 
 export interface Placed {
   finding: Finding;

@@ -2,9 +2,9 @@ import { commentBody, summaryBody, supersededBody } from './bodies.js';
 import type { GitHub } from './client.js';
 import type { Draft } from './draft.js';
 import { hasStatus } from './failure.js';
-import { keysOf } from './marks.js';
 import { isSamePlace, type Placed } from './placement.js';
 import type { LineComment, Post, PullReview } from './pull.js';
+import { keysOf } from './pull.js';
 
 export interface Posted {
   url: string;
@@ -46,8 +46,9 @@ async function setBody(github: GitHub, comment: LineComment, body: string): Prom
 
 /** Edits the comments that are in the right place, adds the missing ones, and retires the rest. */
 async function updateComments(github: GitHub, { pull, report, inline, unread }: Draft, isMine: IsMine) {
-  const all = await github.list<LineComment>(`pulls/${pull.number}/comments`);
-  const answered = new Set(all.map((comment) => comment.in_reply_to_id));
+  const comments = `pulls/${pull.number}/comments`;
+  const all = await github.list<LineComment>(comments);
+  const answered = new Set<LineComment['id'] | undefined>(all.map((comment) => comment.in_reply_to_id));
   const spare = new Set(all.filter((comment) => isMine(comment) && keysOf('finding', comment)?.length));
   const take = (placed: Placed, fits: (comment: LineComment) => boolean): LineComment | undefined => {
     const comment = [...spare].find((candidate) => isSamePlace(candidate, placed.place) && fits(candidate));
@@ -62,11 +63,7 @@ async function updateComments(github: GitHub, { pull, report, inline, unread }: 
     const existing = same[index] ?? take(placed, ({ id }) => !answered.has(id));
     try {
       if (existing) await setBody(github, existing, commentBody(placed));
-      else
-        await github.send('POST', `pulls/${pull.number}/comments`, {
-          commit_id: pull.head.sha,
-          ...commentFields(placed),
-        });
+      else await github.send('POST', comments, { commit_id: pull.head.sha, ...commentFields(placed) });
       shown.push(placed);
     } catch (error) {
       if (!hasStatus(error, 422)) throw error;

@@ -1,43 +1,20 @@
+import type { components } from '@octokit/openapi-types';
 import { UsageError } from '../../core/errors.js';
 import type { PullEnds } from '../../git/pull.js';
 import type { GitHub } from './client.js';
 import { hasStatus } from './failure.js';
 
-export interface Pull {
-  number: number;
-  title: string;
-  body: string | null;
-  html_url: string;
-  created_at: string;
-  base: { sha: string };
-  head: { sha: string };
-}
+/** What GitHub answers with, by the names in its API description. */
+export type Answers = components['schemas'];
 
+export type Pull = Answers['pull-request'];
+export type PullReview = Answers['pull-request-review'];
 /** A review, a comment or an issue. `user` is null once the account is deleted. */
-export interface Post {
-  id: number;
-  body: string | null;
-  html_url: string;
-  user: { login: string; type: string } | null;
-}
+export type Post = Pick<PullReview, 'id' | 'html_url' | 'user'> & { body: string | null };
 
-export interface PullReview extends Post {
-  state: string;
-}
-
-export interface Place {
-  path: string;
-  side: 'LEFT' | 'RIGHT';
-  /** The last line of a range. Null once the code under a comment has changed. */
-  line: number | null;
-  start_line?: number | null;
-}
-
-export interface LineComment extends Post, Place {
-  in_reply_to_id?: number;
-  created_at: string;
-  pull_request_url: string;
-}
+export type LineComment = Answers['pull-request-review-comment'];
+/** `line` is the last line of a range, and null once the code under a comment has changed. */
+export type Place = Pick<LineComment, 'path' | 'side' | 'line' | 'start_line'>;
 
 /** What a run of this pull request is called, and found by. */
 export function pullLabel(number: number): string {
@@ -53,12 +30,21 @@ export async function readPull(github: GitHub, number: number): Promise<Pull> {
   }
 }
 
-interface Comparison {
-  merge_base_commit: { sha: string };
-  commits: { commit: { message: string } }[];
+export async function readFork(github: GitHub, { base, head }: Pull): Promise<PullEnds['fork']> {
+  const path = `compare/${base.sha}...${head.sha}`;
+  const { merge_base_commit, commits } = await github.send<Answers['commit-comparison']>('GET', path);
+  return { commit: merge_base_commit.sha, messages: commits.map(({ commit }) => commit.message) };
 }
 
-export async function readFork(github: GitHub, { base, head }: Pull): Promise<PullEnds['fork']> {
-  const { merge_base_commit, commits } = await github.send<Comparison>('GET', `compare/${base.sha}...${head.sha}`);
-  return { commit: merge_base_commit.sha, messages: commits.map(({ commit }) => commit.message) };
+type Kind = 'summary' | 'finding' | 'item';
+
+/** The hidden first line by which a post is found again, from any clone. */
+export function mark(kind: Kind, ...keys: string[]): string {
+  return `<!-- reviewgate:${[kind, ...keys].join(' ')} -->`;
+}
+
+/** The keys of a post's mark; null if it has none. Only the start counts, since people quote posts. */
+export function keysOf(kind: Kind, { body }: Post): string[] | null {
+  const [found, ...keys] = /^<!-- reviewgate:([\w ]{1,200}) -->/.exec(body ?? '')?.[1]?.split(' ') ?? [];
+  return found === kind ? keys : null;
 }

@@ -4,21 +4,16 @@ import { pullSnapshot } from '../../git/pull.js';
 import { openRepo } from '../../git/repo.js';
 import { narrowed } from '../../git/snapshot.js';
 import type { Host } from '../../review/host.js';
-import { changeIn, pathsIn, type ReviewOptions } from '../../review/request.js';
+import { changeIn, pathsIn } from '../../review/request.js';
 import type { Job } from '../../workflows/gate.js';
 import { pullRequestJob } from '../../workflows/pull-request.js';
+import type { RunOptions } from '../../workflows/run.js';
 import { connect } from './client.js';
 import { readDiscussion } from './discussion.js';
 import { pullLabel, readFork, readPull } from './pull.js';
 import { TOKEN_VARIABLES } from './token.js';
 
-export interface PullOptions extends ReviewOptions {
-  pr: number;
-  paths: string[];
-  runChecks?: boolean;
-  fix?: boolean;
-  amend?: boolean;
-}
+type PullOptions = RunOptions & { pr: number; paths: string[]; runChecks?: boolean };
 
 /** Fetches a pull request and its discussion from GitHub, for review. */
 export async function openPull(host: Host, options: PullOptions): Promise<Job> {
@@ -31,11 +26,8 @@ export async function openPull(host: Host, options: PullOptions): Promise<Job> {
   const repo = await openRepo(host.cwd, host.env);
   const github = await connect(host, repo, 'read');
   const pull = await readPull(github, options.pr);
-  const ends = {
-    base: pull.base.sha,
-    head: pull.head.sha,
-    fork: isShallow(repo) ? await readFork(github, pull) : null,
-  };
+  const fork = isShallow(repo) ? await readFork(github, pull) : null;
+  const ends = { base: pull.base.sha, head: pull.head.sha, fork };
   const whole = await pullSnapshot(repo, github.project.remote, ends, pullLabel(options.pr));
   const change = await changeIn(repo, await narrowed(repo, whole, options.paths));
   const background = options.offline ? [] : await readDiscussion(github, pull, pathsIn(change.files));

@@ -1,9 +1,11 @@
+import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
 import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
 import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
 import type { RequestHandlerExtra } from '@modelcontextprotocol/sdk/shared/protocol.js';
 import type { CallToolResult, ServerNotification, ServerRequest } from '@modelcontextprotocol/sdk/types.js';
+import { explain, UsageError } from '../../core/errors.js';
 import { packageVersion } from '../../core/paths.js';
 import { oneLine, printable } from '../../core/text.js';
 import { agentNamedIn } from '../../models/agents.js';
@@ -15,7 +17,6 @@ export interface Surroundings extends Pick<Host, 'cwd' | 'env' | 'signal'> {
   input: Readable;
   output: Writable;
   readText: ReadText;
-  explain(error: unknown): string;
   describe(progress: Progress): string;
 }
 
@@ -59,10 +60,14 @@ async function callTool(
     onProgress: (step) => progress.send(around.describe(step)),
   };
   try {
+    if (!statSync(host.cwd, { throwIfNoEntry: false })?.isDirectory())
+      throw new UsageError(`${host.cwd} is not a folder`, 'Give as "directory" a folder in the repository.');
     const { text, data, failed = false } = await tool.run(host, input, around.readText);
-    return { content: [{ type: 'text', text: printable(text) }], structuredContent: { ...data }, isError: failed };
+    // This leaves out what the output schema does not list.
+    const structuredContent = { ...tool.output.parse(data) };
+    return { content: [{ type: 'text', text: printable(text) }], structuredContent, isError: failed };
   } catch (error) {
-    return { content: [{ type: 'text', text: printable(around.explain(error)) }], isError: true };
+    return { content: [{ type: 'text', text: printable(explain(error)) }], isError: true };
   } finally {
     progress.stop();
   }

@@ -1,4 +1,3 @@
-import { statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import type { ToolAnnotations } from '@modelcontextprotocol/sdk/types.js';
 import * as z from 'zod/mini';
@@ -11,8 +10,7 @@ import { findRepo } from '../../git/repo.js';
 import type { Target } from '../../git/snapshot.js';
 import { renderReport } from '../../report/render.js';
 import type { Host } from '../../review/host.js';
-import type { Store } from '../../store/store.js';
-import { openStore } from '../../store/store.js';
+import { openStore, type Store } from '../../store/store.js';
 import { askOpinions, opinionsText } from '../../workflows/ask.js';
 import { deferByIds } from '../../workflows/backlog.js';
 import { dismissFinding } from '../../workflows/dismiss.js';
@@ -37,18 +35,9 @@ export interface Tool<Input = { directory?: string }, Output = object> {
   run(host: Host, input: Input, readText: ReadText): Promise<{ text: string; data: Output; failed?: boolean }>;
 }
 
-/** Ties a handler's types to its schemas, checks the folder, and leaves out what the output schema does not list. */
-function tool<Input extends { directory?: string }, Output extends object>(definition: Tool<Input, Output>): Tool {
-  return {
-    ...definition,
-    async run(host, input, readText) {
-      if (!statSync(host.cwd, { throwIfNoEntry: false })?.isDirectory())
-        throw new UsageError(`${host.cwd} is not a folder`, 'Give as "directory" a folder in the repository.');
-      const result = await definition.run(host, input as Input, readText);
-      return { ...result, data: definition.output.parse(result.data) };
-    },
-  };
-}
+/** Ties a handler's types to its schemas. */
+const tool = <Input extends { directory?: string }, Output extends object>(definition: Tool<Input, Output>): Tool =>
+  definition;
 
 const KEEPS_RECORDS = { destructiveHint: false, idempotentHint: true };
 

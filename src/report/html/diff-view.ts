@@ -1,9 +1,8 @@
 import type { DiffLine, FileDiff } from '../../core/change.js';
-import { sum } from '../../core/collections.js';
+import { groupBy, sum } from '../../core/collections.js';
 import type { Finding } from '../../core/finding.js';
 import type { FileResult, Report } from '../../core/report.js';
 import { clip, plural } from '../../core/text.js';
-import { groupByFile } from '../facts.js';
 import { pathText } from '../labels.js';
 import { findingCard } from './finding-card.js';
 import { type Content, html, type Markup } from './markup.js';
@@ -68,7 +67,7 @@ ${diff && html`<span class="stat"><ins>+${diff.added}</ins> <del>−${diff.remov
 export function fileSections(report: Report, diffs: readonly FileDiff[]): Markup[] {
   const diffByPath = new Map<string | null, FileDiff>(diffs.map((diff) => [diff.path, diff]));
   const resultByPath = new Map<string | null, FileResult>(report.files.map((file) => [file.path, file]));
-  const findingsByPath = groupByFile(report.findings);
+  const findingsByPath = groupBy(report.findings, ({ file }) => file);
   const small = sum(diffs.map(lineCount)) <= SMALL_CHANGE_LINES;
   let room = MAX_PAGE_LINES;
   return [...new Set([...findingsByPath.keys(), ...diffByPath.keys()])].map((path) => {

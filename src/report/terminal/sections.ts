@@ -35,12 +35,8 @@ function fileList(report: Report, status: FileResult['status'], room: number): s
   if (!reason || files.length === 1 || files.some((file) => file.reason !== reason))
     return fitList(filesWith(report, status), room);
   const shared = ` (${oneLine(reason, 80)})`;
-  return (
-    fitList(
-      files.map(({ path }) => pathText(path)),
-      room - shared.length,
-    ) + shared
-  );
+  const paths = files.map(({ path }) => pathText(path));
+  return fitList(paths, room - shared.length) + shared;
 }
 
 /** What the verdict does not cover: one line, and one more for files whose review failed. */

@@ -7,6 +7,7 @@ import type { Plan } from '../../review/plan.js';
 import { promptFor, schedule } from '../../review/schedule.js';
 import type { Approval } from '../../review/work.js';
 import type { SavedReply } from '../../store/shapes.js';
+import type { AuditOptions } from './audit.js';
 
 const BYTES_PER_TOKEN = 4;
 
@@ -89,10 +90,7 @@ async function confirmSize({ config, host }: Context, packets: number): Promise<
 }
 
 /** Says what the audit will cost, holds it to the budget, and asks before a large one. */
-export function approveCost(
-  ctx: Context,
-  { budget, yes, cache }: { budget?: number; yes?: boolean; cache?: boolean },
-): Approval {
+export function approveCost(ctx: Context, { budget, yes, cache }: AuditOptions): Approval {
   return async (whole, unfinished) => {
     const afresh = cache === false;
     const saved = (!afresh && unfinished?.replies.all()) || [];
