@@ -173,10 +173,8 @@ export function parseReport(value: unknown): Report {
   const result = reportSchema.safeParse(value);
   if (result.success) return result.data;
   const [issue] = result.error.issues;
-  throw new UsageError(
-    `not a reviewgate report: ${z.core.toDotPath(issue?.path ?? []) || 'the document'} ${expectation(issue)}`,
-    'Write the report with --format json, using this version of reviewgate.',
-  );
+  const place = z.core.toDotPath(issue?.path ?? []) || 'the document';
+  throw new UsageError(`not a reviewgate report: ${place} ${expectation(issue)}`);
 }
 
 export function reportJsonSchema(): object {

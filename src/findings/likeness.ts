@@ -77,12 +77,11 @@ export function affinity(one: Profile, other: Profile): number {
   return likeness(one, other) - (sameReviewer ? NEEDED_OF_ONE_REVIEWER : NEEDED)[relation];
 }
 
-/** Like `affinity`, for findings of different reviews, whose place the caller has compared. */
+/** Like `affinity`, for models' findings of different reviews, whose place the caller has compared. */
 export function wordingAffinity(a: Finding, b: Finding, place: keyof typeof NEEDED): number {
-  if (a.source !== b.source) return NEVER;
   if (a.title === b.title) return 1;
   const [one, other] = profilesOf([a, b]);
-  return one && other && a.source === 'model' ? likeness(one, other) - NEEDED[place] : NEVER;
+  return one && other ? likeness(one, other) - NEEDED[place] : NEVER;
 }
 
 /**

@@ -1,9 +1,10 @@
 import type { FixResult } from '../core/report.js';
 import { amendWithFix } from '../git/amend.js';
-import { applyFix } from '../git/apply.js';
+import { applyFix, type Fix } from '../git/apply.js';
 import { packFix } from '../git/keep.js';
 import type { Repo } from '../git/repo.js';
 import type { Context } from '../review/context.js';
+import type { Candidate } from './candidate.js';
 import type { LoopResult } from './loop.js';
 
 /** What becomes of a fix that passes. */
@@ -21,11 +22,7 @@ export interface FixOptions {
 }
 
 /** Applies a fix that passed, if it may be; else returns why it stays saved. */
-async function offer(
-  ctx: Context<Repo>,
-  fix: { from: string; to: string; patch: string; warnings: string[] },
-  options: FixOptions,
-): Promise<string | null> {
+async function offer(ctx: Context<Repo>, fix: Fix & Candidate, options: FixOptions): Promise<string | null> {
   const { person, signal } = ctx.host;
   const needsYes = fix.warnings.length > 0 ? `it needs a person's yes, because ${fix.warnings.join('; ')}` : null;
   if (options.heldBy)
@@ -35,10 +32,9 @@ async function offer(
     if (!person) return needsYes ?? 'there is nobody to ask';
     if (!(await person.acceptsPatch(fix.patch, fix.warnings))) return 'it was declined';
   }
-  const { from, to } = fix;
   const result = options.amend
-    ? await amendWithFix(ctx.repo, options.amend, { from, to }, signal)
-    : await applyFix(ctx.repo, { from, to, stage: options.stage }, signal);
+    ? await amendWithFix(ctx.repo, options.amend, fix, signal)
+    : await applyFix(ctx.repo, { ...fix, stage: options.stage }, signal);
   return result.applied ? null : `it clashes with edits in ${result.clashes.join(', ')}; nothing was changed`;
 }
 

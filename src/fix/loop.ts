@@ -153,13 +153,8 @@ export class FixLoop {
   }
 
   private record(): void {
-    const { attempts, fixer } = this;
-    const sofar = {
-      reason: 'the loop was interrupted',
-      fixer: fixer?.name ?? null,
-      checkedByOwnFamily: false,
-      attempts,
-    };
+    const fixer = this.fixer?.name ?? null;
+    const sofar = { reason: 'the loop was interrupted', fixer, checkedByOwnFamily: false, attempts: this.attempts };
     this.task.onStep({ ...sofar, status: 'none', patch: null }, this.cycle);
   }
 

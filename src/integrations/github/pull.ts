@@ -1,6 +1,5 @@
 import type { components } from '@octokit/openapi-types';
 import { UsageError } from '../../core/errors.js';
-import type { PullEnds } from '../../git/pull.js';
 import type { GitHub } from './client.js';
 import { hasStatus } from './failure.js';
 
@@ -28,12 +27,6 @@ export async function readPull(github: GitHub, number: number): Promise<Pull> {
     if (!hasStatus(error, 404)) throw error;
     throw new UsageError(`${github.project.slug} has no ${pullLabel(number)}, or it is private`, error.hint);
   }
-}
-
-export async function readFork(github: GitHub, { base, head }: Pull): Promise<PullEnds['fork']> {
-  const path = `compare/${base.sha}...${head.sha}`;
-  const { merge_base_commit, commits } = await github.send<Answers['commit-comparison']>('GET', path);
-  return { commit: merge_base_commit.sha, messages: commits.map(({ commit }) => commit.message) };
 }
 
 type Kind = 'summary' | 'finding' | 'item';

@@ -28,17 +28,15 @@ const REMINDER_MS = 10_000;
 const INSTRUCTIONS = `Another model reviews your work. Call review before you commit or hand over. Fix each blocking \
 finding, or dismiss it with evidence, and review again. When the result says to stop and ask the person, do so.`;
 
-function progressOf({ _meta, sendNotification }: ToolCall): { send(message: string): void; stop(): void } {
+function progressSender({ _meta, sendNotification }: ToolCall): (message: string) => void {
   const progressToken = _meta?.progressToken;
   let progress = 0;
-  const send = (message: string): void => {
+  return (message) => {
     if (progressToken === undefined) return;
     const params = { progressToken, progress: ++progress, message };
     // A client that has gone needs no progress.
     sendNotification({ method: 'notifications/progress', params }).catch(() => {});
   };
-  const timer = setInterval(send, REMINDER_MS, 'still working');
-  return { send, stop: () => clearInterval(timer) };
 }
 
 async function callTool(
@@ -48,7 +46,8 @@ async function callTool(
   client: string,
   around: Surroundings,
 ): Promise<CallToolResult> {
-  const progress = progressOf(request);
+  const sendProgress = progressSender(request);
+  const reminder = setInterval(sendProgress, REMINDER_MS, 'still working');
   const agent = agentNamedIn(client)?.name;
   const host: Host = {
     cwd: resolve(around.cwd, input.directory ?? ''),
@@ -57,7 +56,7 @@ async function callTool(
     trigger: 'mcp',
     person: null,
     agent: agent ?? (oneLine(client, 60) || 'mcp'),
-    onProgress: (step) => progress.send(around.describe(step)),
+    onProgress: (step) => sendProgress(around.describe(step)),
   };
   try {
     if (!statSync(host.cwd, { throwIfNoEntry: false })?.isDirectory())
@@ -69,7 +68,7 @@ async function callTool(
   } catch (error) {
     return { content: [{ type: 'text', text: printable(explain(error)) }], isError: true };
   } finally {
-    progress.stop();
+    clearInterval(reminder);
   }
 }
 
