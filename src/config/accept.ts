@@ -1,7 +1,7 @@
 import { omitVariables } from '../core/env.js';
 import { UsageError } from '../core/errors.js';
 import type { Repo } from '../git/repo.js';
-import { readAcceptance, writeAcceptance } from './acceptance.js';
+import { fingerprint, readAcceptance, writeAcceptance } from './acceptance.js';
 import { checkNames } from './check-merged.js';
 import { type GuardedValue, listGrants } from './guard.js';
 import { mergeLayers } from './layer.js';
@@ -9,7 +9,7 @@ import { loadConfig } from './load.js';
 import { loosenedKeys } from './loosening.js';
 import { userLayers } from './own-layers.js';
 import { contentText } from './read-files.js';
-import { ATTRIBUTES, committedConfig, fingerprint, repositoryLayer, workingConfig } from './versions.js';
+import { ATTRIBUTES, committedConfig, repositoryLayer, workingConfig } from './versions.js';
 
 /** The working copy's config, with nothing withheld. Throws if it does not load. */
 async function readWorkingCopy(repo: Repo) {

@@ -1,10 +1,13 @@
 import { join } from 'node:path';
+import { digest } from '../core/hash.js';
 import type { Repo } from '../git/repo.js';
 import { type OnDamaged, Records } from '../store/records.js';
+import { contentText, type FileReader } from './read-files.js';
 import type { Source } from './source.js';
+import type { ConfigVersion } from './versions.js';
 
 /** A text that `install` accepted, and fingerprints of the committed versions that it overrides. */
-export interface Accepted<T> {
+interface Accepted<T> {
   value: T;
   supersedes: string[];
 }
@@ -20,6 +23,7 @@ export interface Acceptance {
 }
 
 const KEY = 'accepted';
+const ACCEPTED = 'as accepted by `reviewgate install`';
 
 function records(repo: Repo, onDamaged?: OnDamaged): Records<Acceptance> {
   return new Records(join(repo.stateDir, 'config'), onDamaged);
@@ -31,4 +35,53 @@ export function readAcceptance(repo: Repo, onDamaged?: OnDamaged): Acceptance | 
 
 export function writeAcceptance(repo: Repo, acceptance: Acceptance): void {
   records(repo).put(KEY, acceptance);
+}
+
+type Content = Source | string | null;
+
+export function fingerprint(value: Content = null): string {
+  return digest(value);
+}
+
+/** `read`, but returning the accepted text of each file for which `applies` is true. */
+function withAcceptedFiles(
+  read: FileReader,
+  { files }: Acceptance,
+  applies: (file: Acceptance['files'][number], committed: string | null) => Promise<boolean> | boolean,
+): FileReader {
+  return async (paths) => {
+    const found = await read(paths);
+    for (const file of files.filter(({ path }) => paths.includes(path))) {
+      if (await applies(file, contentText(found.get(file.path)))) found.set(file.path, { text: file.value });
+    }
+    return found;
+  };
+}
+
+/** The config and files that `install` accepted, regardless of what is committed. */
+export function acceptedConfig(committed: ConfigVersion, acceptance: Acceptance): ConfigVersion {
+  const sources = acceptance.config.value ? [acceptance.config.value] : [];
+  return { sources, read: withAcceptedFiles(committed.read, acceptance, () => true), version: ACCEPTED };
+}
+
+/** What judges a change: each committed file, unless `install` has accepted another text in place of that one. */
+export function configInForce(
+  repo: Repo,
+  committed: ConfigVersion,
+  working: ConfigVersion,
+  acceptance: Acceptance | null,
+): ConfigVersion {
+  if (!acceptance) return committed;
+  const movedOn = acceptance.head !== (repo.head?.commit ?? null);
+  const applies = (accepted: Accepted<Content>, atBase: Content = null, onDisk: Content = null): boolean => {
+    const print = fingerprint(atBase);
+    // The overridden text is in both a newer HEAD and the working copy: a deliberate revert, or an older branch.
+    const isBack = movedOn && atBase !== null && print === fingerprint(onDisk);
+    return accepted.supersedes.includes(print) && print !== fingerprint(accepted.value) && !isBack;
+  };
+  const read = withAcceptedFiles(committed.read, acceptance, async (file, atBase) =>
+    applies(file, atBase, contentText((await working.read([file.path])).get(file.path))),
+  );
+  const useAccepted = applies(acceptance.config, committed.sources[0], working.sources[0]);
+  return { ...(useAccepted ? acceptedConfig(committed, acceptance) : committed), read };
 }

@@ -2,23 +2,14 @@ import { relative } from 'node:path';
 import type { Env } from '../core/env.js';
 import { UsageError } from '../core/errors.js';
 import type { Repo } from '../git/repo.js';
-import { type Acceptance, readAcceptance } from './acceptance.js';
+import { type Acceptance, acceptedConfig, configInForce, fingerprint, readAcceptance } from './acceptance.js';
 import { checkNames } from './check-merged.js';
 import { removeUnaccepted } from './guard.js';
 import { type ConfigOverrides, type Layer, type MergedConfig, mergeLayers } from './layer.js';
 import { namedLayer, resolveOwnPath, runLayers, userLayers } from './own-layers.js';
 import { type FileReader, insidePath } from './read-files.js';
 import type { FileLayer } from './source.js';
-import {
-  acceptedConfig,
-  type ConfigVersion,
-  committedConfig,
-  configInForce,
-  differenceNotice,
-  fingerprint,
-  repositoryLayer,
-  workingConfig,
-} from './versions.js';
+import { type ConfigVersion, committedConfig, differenceNotice, repositoryLayer, workingConfig } from './versions.js';
 
 export interface ConfigRequest {
   repo: Repo | null;

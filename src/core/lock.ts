@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { systemCode } from './errors.js';
+import { removeIfEmpty } from './paths.js';
 
 export interface Lock {
   /** The last holder died without releasing it, so what it guarded may be half done. */
@@ -39,14 +40,6 @@ function listHolders(path: string): string[] {
   } catch (error) {
     if (systemCode(error) === 'ENOTDIR') rmSync(path, { force: true });
     return [];
-  }
-}
-
-function removeIfEmpty(path: string): void {
-  try {
-    rmdirSync(path);
-  } catch {
-    // Gone, or already someone else's.
   }
 }
 

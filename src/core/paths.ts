@@ -1,4 +1,4 @@
-import { accessSync, constants, existsSync, lstatSync, mkdirSync, readFileSync } from 'node:fs';
+import { accessSync, constants, existsSync, lstatSync, mkdirSync, readFileSync, rmdirSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -51,4 +51,12 @@ export function packageVersion(): string {
 export function pathInside(root: string, path: string): string | null {
   const parts = relative(root, path).split(sep);
   return parts[0] === '..' || parts[0] === '' || isAbsolute(parts.join(sep)) ? null : parts.join('/');
+}
+
+export function removeIfEmpty(path: string | Buffer): void {
+  try {
+    rmdirSync(path);
+  } catch {
+    // Gone, or something is in it.
+  }
 }

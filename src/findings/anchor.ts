@@ -1,7 +1,7 @@
 import type { FileDiff } from '../core/change.js';
 import { type Claim, type FilteredFinding, type Finding, isFiltered } from '../core/finding.js';
 import {
-  FileView,
+  type FileView,
   type FileViews,
   fileViews,
   gapBetween,
@@ -141,19 +141,15 @@ function placeInFile(finding: Finding, views: FileViews, diff: FileDiff | null):
 /** Looks for each claim's code in the change. One whose file or quote does not exist is filtered, with a reason. */
 export function anchorClaims(claims: readonly Claim[], reviewer: string, { diffs, otherFiles }: AnchorInput): Anchored {
   const resolver = new PathResolver(diffs);
-  const otherViews = new Map<string, FileViews>();
+  const unchanged = new Map([...otherFiles].map(([path, newText]) => [path, { newText, oldText: null, hunks: [] }]));
 
   const place = (finding: Finding): Finding | FilteredFinding => {
     if (finding.file === null) return finding;
     const file = resolver.resolve(finding.file, otherFiles);
-    if (file === null) return { ...finding, reason: `${finding.file} does not exist` };
-    if (typeof file !== 'string') return placeInFile({ ...finding, file: file.path }, fileViews(file), file);
-    const views = otherViews.get(file) ?? {
-      new: new FileView(otherFiles.get(file) ?? null),
-      old: new FileView(null, 'old'),
-    };
-    otherViews.set(file, views);
-    return placeInFile({ ...finding, file }, views, null);
+    if (file && typeof file !== 'string') return placeInFile({ ...finding, file: file.path }, fileViews(file), file);
+    const other = file && unchanged.get(file);
+    if (!other) return { ...finding, reason: `${finding.file} does not exist` };
+    return placeInFile({ ...finding, file }, fileViews(other), null);
   };
 
   const placed = claims.map((claim) => place(unplacedFinding(claim, reviewer)));

@@ -140,9 +140,11 @@ export class FileView {
 
 export type FileViews = Record<Side, FileView>;
 
-const viewsByDiff = new WeakMap<FileDiff, FileViews>();
+type FileSides = Pick<FileDiff, 'newText' | 'oldText' | 'hunks'>;
 
-export function fileViews(diff: FileDiff): FileViews {
+const viewsByDiff = new WeakMap<FileSides, FileViews>();
+
+export function fileViews(diff: FileSides): FileViews {
   const views = viewsByDiff.get(diff) ?? {
     new: new FileView(diff.newText, 'new', diff.hunks),
     old: new FileView(diff.oldText, 'old', diff.hunks),

@@ -69,6 +69,11 @@ export function fixHistoryNote(finding: Finding, fix: FixResult | null): string 
   return tries > 0 ? `still open after ${plural(tries, 'fix attempt')}` : 'raised after the last fix attempt';
 }
 
+/** The one thing to say of where a finding stands, if anything. */
+export function statusOf(finding: Finding, fix: FixResult | null): string | null {
+  return standingOf(finding) ?? fixHistoryNote(finding, fix);
+}
+
 /** "+40 two reviewers agree", one for each part of the score. */
 export function scoreReasons(finding: Finding): string[] {
   return finding.scoreParts.map(

@@ -19,13 +19,13 @@ import {
   challengeNote,
   filesWith,
   findingFacts,
-  fixHistoryNote,
   isFailedCommand,
   lineText,
   pathText,
   placeOf,
   raisedBy,
   standingOf,
+  statusOf,
   stillOpen,
 } from './labels.js';
 import { codeBlock, markdownText } from './markdown-text.js';
@@ -78,7 +78,7 @@ function findingBlocks(finding: Finding, report: Report): string[] {
   return [
     `#### ${facts([finding.severity, oneLine(finding.title)])}`,
     facts([weight, lineText(finding), ...findingFacts(finding), `score ${finding.score}`, `id ${finding.id}`]),
-    labelled('Status', standingOf(finding) ?? fixHistoryNote(finding, report.fix)),
+    labelled('Status', statusOf(finding, report.fix)),
     quote ? codeBlock(quote) : '',
     isFailedCommand(finding) ? codeBlock(finding.detail) : markdownText(finding.detail),
     labelled('Fix', finding.suggestion),

@@ -8,7 +8,6 @@ import {
   readFileSync,
   readlinkSync,
   renameSync,
-  rmdirSync,
   rmSync,
   type Stats,
   symlinkSync,
@@ -17,6 +16,7 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { IncompleteError, systemCode } from '../../core/errors.js';
+import { removeIfEmpty } from '../../core/paths.js';
 import { ancestorFolders, decodeName, encodeName, parentFolder } from '../names.js';
 import type { FileState } from './merge-file.js';
 
@@ -109,11 +109,5 @@ export function removeFile(root: string, path: string): void {
 export function pruneFolders(root: string, paths: readonly string[], keep: readonly string[]): void {
   const kept = new Set(['', ...keep]);
   const innermostFirst = existingFolders(root, paths).sort((a, b) => b.length - a.length);
-  for (const folder of innermostFirst.filter((each) => !kept.has(each))) {
-    try {
-      rmdirSync(encodeName(join(root, folder)));
-    } catch {
-      // Something is still in it.
-    }
-  }
+  for (const folder of innermostFirst) if (!kept.has(folder)) removeIfEmpty(encodeName(join(root, folder)));
 }

@@ -50,11 +50,7 @@ export class Journal {
   async locked<T>(use: () => Promise<T>, signal?: AbortSignal): Promise<T> {
     mkdirSync(this.dir, { recursive: true });
     const lock = await waitForLock(join(this.dir, 'lock'), signal);
-    try {
-      return await use();
-    } finally {
-      lock.release();
-    }
+    return use().finally(() => lock.release());
   }
 
   /** Where one side of the change's file number `at` waits to be renamed into place. */

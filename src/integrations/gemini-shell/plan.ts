@@ -4,17 +4,7 @@ import type { Env } from '../../core/env.js';
 import { homeDir } from '../../core/paths.js';
 import { oneLine } from '../../core/text.js';
 import { gitEffect } from './git-arguments.js';
-import {
-  type Call,
-  HARMLESS,
-  isGated,
-  mentionsGatedGit,
-  parseCall,
-  parseGitCall,
-  passesOnGit,
-  redirectsGit,
-  SHELLS,
-} from './programs.js';
+import { HARMLESS, isGated, mentionsGatedGit, parseCall, parseGitCall, passesOnGit, SHELLS } from './programs.js';
 import { type Command, isKnown, readScript, shownWord } from './shell-parser.js';
 import type { PlannedStep } from './simulate.js';
 import { CannotSimulate } from './steps.js';
@@ -70,7 +60,7 @@ class Planner {
         if (isKnown(file)) this.written.push(resolve(own.cwd, file));
         else this.obstacle ??= `${quoted(words)} writes to a file whose name is not spelt out`;
       }
-      const changesState = await this.call(parseCall(words), words, own, mayBeSkipped);
+      const changesState = await this.call(words, own, mayBeSkipped);
       if (changesState && mayBeSkipped) this.conditional ??= `${quoted(words)} may or may not run before it`;
       // In `a || b && c`, c runs whether or not b did.
       if (after === '||') this.obstacle ??= this.conditional;
@@ -79,10 +69,9 @@ class Planner {
   }
 
   /** Returns whether the call changes the simulated state: the folder, the index or a branch. */
-  private async call(call: Call, words: string[], shell: Shell, mayBeSkipped: boolean): Promise<boolean> {
-    const { program, args } = call;
+  private async call(words: string[], shell: Shell, mayBeSkipped: boolean): Promise<boolean> {
+    const { program, args, redirecting, ...call } = parseCall(words);
     const variables = { ...shell.variables, ...call.variables };
-    const redirecting = Object.keys(call.variables).find(redirectsGit);
     if (redirecting) this.obstacle ??= `it sets ${redirecting}`;
     if (call.isControlled) this.obstacle ??= `it uses ${quoted(words.slice(0, 1))}`;
 

@@ -10,14 +10,18 @@ export const SHELLS = wordSet('sh bash dash zsh ksh');
 const KEYWORDS = wordSet('if then elif else fi while until do done { } ! function');
 const WRAPPERS = wordSet('env command builtin exec time nohup nice timeout');
 const ASSIGNMENT = /^([A-Za-z_]\w*)\+?=(.*)$/s;
+const AFFECTS_GIT = /^(GIT_|(HOME|PATH|CDPATH|XDG_CONFIG_HOME|BASH_ENV|ENV)$)/;
+const HARMLESS_VARIABLE = /^GIT_(AUTHOR_|COMMITTER_|TRACE|SSH|(EDITOR|PAGER|TERMINAL_PROMPT|ASKPASS)$)/;
 
-export interface Call {
+interface Call {
   /** Without its folder; empty when the command only sets variables. */
   program: string;
   args: string[];
   variables: Record<string, string>;
   /** It starts with a word such as `if` or `do`, so it may run never, or many times. */
   isControlled: boolean;
+  /** One of `variables` that could send git to another index, repository or config. */
+  redirecting: string | undefined;
 }
 
 /** Looks past keywords, variables and wrappers such as `env` to the program that runs. */
@@ -35,19 +39,11 @@ export function parseCall(words: readonly string[]): Call {
     else if (basename(word) === 'timeout') at++;
   }
   const program = basename(words[at] ?? '').replace(/\.exe$/, '');
-  return { program, args: words.slice(at + 1), variables, isControlled };
+  const redirecting = Object.keys(variables).find((name) => AFFECTS_GIT.test(name) && !HARMLESS_VARIABLE.test(name));
+  return { program, args: words.slice(at + 1), variables, isControlled, redirecting };
 }
 
-const AFFECTS_GIT = /^(GIT_|(HOME|PATH|CDPATH|XDG_CONFIG_HOME|BASH_ENV|ENV)$)/;
-const HARMLESS_VARIABLE = /^GIT_(AUTHOR_|COMMITTER_|TRACE|SSH|(EDITOR|PAGER|TERMINAL_PROMPT|ASKPASS)$)/;
-const HARMLESS_SETTING = /^((user|author|committer|commit|gpg|color|advice|credential|http)\.|core\.(pager|editor)=)/i;
-
-/** A variable that could send git to another index, repository or config. */
-export function redirectsGit(name: string): boolean {
-  return AFFECTS_GIT.test(name) && !HARMLESS_VARIABLE.test(name);
-}
-
-export interface GitCall {
+interface GitCall {
   name: string;
   args: string[];
   /** From each `-C`, in order. */
@@ -56,6 +52,7 @@ export interface GitCall {
   oddOption: string | null;
 }
 
+const HARMLESS_SETTING = /^((user|author|committer|commit|gpg|color|advice|credential|http)\.|core\.(pager|editor)=)/i;
 const TAKES_VALUE = wordSet('-C -c --git-dir --work-tree --namespace --config-env');
 const HARMLESS_OPTIONS = wordSet('--no-pager -P -p --paginate --no-optional-locks --no-advice');
 

@@ -1,16 +1,7 @@
 import { type Finding, isFiltered } from '../../core/finding.js';
 import type { Report } from '../../core/report.js';
 import { isUnresolved } from '../facts.js';
-import {
-  challengeNote,
-  findingFacts,
-  fixHistoryNote,
-  isFailedCommand,
-  lineText,
-  placeOf,
-  scoreReasons,
-  standingOf,
-} from '../labels.js';
+import { challengeNote, findingFacts, isFailedCommand, lineText, placeOf, scoreReasons, statusOf } from '../labels.js';
 import { html, type Markup } from './markup.js';
 
 /** A filtered finding may share its id with one that was kept. */
@@ -47,7 +38,7 @@ function excerpt(finding: Finding): Markup | false {
 
 /** `inDiff`: it stands under the lines that it cites, so it need not quote them. */
 export function findingCard(finding: Finding, report: Report, inDiff: boolean): Markup {
-  const status = standingOf(finding) ?? fixHistoryNote(finding, report.fix);
+  const status = statusOf(finding, report.fix);
   const closed = isFiltered(finding) || !isUnresolved(finding);
   const challenge = challengeNote(finding);
   const quote = finding.challenge?.quote;
