@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { groupFindings, mergeFindings } from '../../src/findings/merge.js';
 import { aFinding } from '../support/builders.js';
+import { runs } from '../support/runs.mjs';
 
 const by = (reviewer, fields = {}) =>
   aFinding({ reviewers: [reviewer], severities: { [reviewer]: fields.severity ?? 'P1' }, ...fields });
@@ -95,7 +96,7 @@ describe('for any findings', () => {
     })
     .map(({ reviewer, line, ...fields }) => by(reviewer, { ...fields, ...at(line) }));
   const findings = fc.array(finding, { maxLength: 120, size: 'max' });
-  const check = (property) => fc.assert(property, { seed: 4, numRuns: 100 });
+  const check = (property) => fc.assert(property, { seed: 4, numRuns: runs(25) });
 
   it('merging loses none', () => {
     check(

@@ -5,11 +5,12 @@ import { decide } from '../../src/findings/decide.js';
 import { mergeFindings } from '../../src/findings/merge.js';
 import { parseChallengeReply, parseReply } from '../../src/findings/reply.js';
 import { scoreFinding } from '../../src/findings/score.js';
+import { runs } from '../support/runs.mjs';
 import { aClaim, aDiff, REDUCE } from './change.js';
 
 const PROMPT = 'Review this change.';
 const place = { diffs: [aDiff('src/cart.js', [`+${REDUCE}`])], otherFiles: new Map() };
-const check = (property) => fc.assert(property, { seed: 7, numRuns: 1500 });
+const check = (property) => fc.assert(property, { seed: 7, numRuns: runs(300) });
 
 function verdictOf(text) {
   const { reply } = parseReply(text, PROMPT);

@@ -2,6 +2,7 @@ import { chmodSync, existsSync, rmSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { applyFix } from '../../../src/git/apply.js';
+import { runs } from '../../support/runs.mjs';
 import { seeded, text } from './support.js';
 
 const PATHS = ['a', 'b c', 'dir/d', 'dir/deep/é'];
@@ -73,6 +74,6 @@ test("the user's own bytes always survive a fix, and undo restores the state bef
     }
     expect([box.state(), box.leftovers()]).toEqual([before, []]);
   });
-  await fc.assert(property, { seed: 3, numRuns: Number(process.env.REVIEWGATE_TEST_RUNS ?? 30) });
+  await fc.assert(property, { seed: 3, numRuns: runs(30) });
   expect(Math.min(outcomes.applied, outcomes.clashed)).toBeGreaterThan(4);
 });
