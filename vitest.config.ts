@@ -1,4 +1,6 @@
+import { tmpdir } from 'node:os';
 import { defineConfig } from 'vitest/config';
+import { memoryFolder } from './test/support/memory-folder.mjs';
 
 const shared = { setupFiles: ['test/support/empty-env.ts'], testTimeout: 120_000, hookTimeout: 120_000 };
 
@@ -14,6 +16,7 @@ export default defineConfig({
           // Files share a worker, which then loads the source once. `vi.mock` cannot replace a module that is
           // already loaded: use `vi.spyOn`.
           isolate: false,
+          env: { TMPDIR: process.env.TMPDIR ?? memoryFolder() ?? tmpdir() },
           include: ['test/**/*.test.ts'],
           exclude: ['test/clis/**', 'test/tools/**', '**/node_modules/**'],
         },

@@ -1,9 +1,11 @@
 // Runs before every test file: code under test finds no CLI, login or variable of the machine.
+import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, vi } from 'vitest';
-import { linkBasicTools } from './tools.mjs';
+import { endShells } from './cheap-git.mjs';
+import { findTool, linkBasicTools } from './tools.mjs';
 
 const dir = realpathSync(mkdtempSync(join(tmpdir(), 'reviewgate-test-')));
 for (const name of ['home', 'bin', 'tmp']) mkdirSync(join(dir, name));
@@ -20,8 +22,11 @@ Object.assign(process.env, {
 });
 
 // The worker goes on to another file.
-afterAll(() => {
+afterAll(async () => {
   vi.useRealTimers().unstubAllEnvs().unstubAllGlobals();
+  await endShells();
   process.env.TMPDIR = dirname(dir);
-  rmSync(dir, { recursive: true, force: true, maxRetries: 3 });
+  // Node 20 takes several times as long over so many small files.
+  if (spawnSync(findTool('rm'), ['-rf', dir]).status !== 0)
+    rmSync(dir, { recursive: true, force: true, maxRetries: 3 });
 });

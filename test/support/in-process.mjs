@@ -7,7 +7,7 @@ import * as processGroup from '../../src/core/process-group.js';
 import * as cart from './cart.mjs';
 import { RELAY_ENV, RELAY_SCRIPT, RELAY_STDIO, serveRelay } from './relay.mjs';
 import * as review from './review.mjs';
-import { runHere } from './run-here.mjs';
+import { beginHere, runHere } from './run-here.mjs';
 import { Sandbox } from './sandbox.mjs';
 import { nextStep, takeStep } from './script.mjs';
 
@@ -61,15 +61,8 @@ export class InProcessSandbox extends Sandbox {
   }
 
   /** Like `start`, for `reviewgate <args>`. Also takes a `signal`, whose abort stands for Ctrl-C. */
-  begin(args, { env, cwd = '.', ...options } = {}) {
-    const seen = { stdout: '', stderr: '', output: '' };
-    const print = (stream, text) => {
-      seen[stream] += text;
-      seen.output += text;
-    };
-    const place = { cwd: this.path(cwd), env: { ...this.env, ...env }, execPath: this.node };
-    const done = runHere(args, { ...options, ...place, print }).then((code) => ({ code, signal: null, ...seen }));
-    return { seen, done };
+  begin(args, options) {
+    return beginHere(this, args, { ...options, execPath: this.node });
   }
 
   /** The script may also be a function from a call, `{ role, prompt, cwd, env }`, to its step. Calls have no `pid`. */

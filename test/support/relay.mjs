@@ -6,7 +6,7 @@ const SOCKET = 9;
 const LISTENING = 'REVIEWGATE_TEST_RELAY';
 const END = '\0end of request\0';
 
-const quoted = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
+export const quoted = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
 
 /** Any other script, and reviewgate itself when nobody listens, goes to the real Node. */
 export const RELAY_SCRIPT = `#!/bin/sh

@@ -3,6 +3,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { Readable, Writable } from 'node:stream';
 import { failureExit } from '../../src/cli/failure.js';
 import { runProgram } from '../../src/cli/program.js';
+import { startGitCheaply } from './cheap-git.mjs';
 
 /** Each run sees its own streams on `process`, so that several can be under way at once. */
 const running = new AsyncLocalStorage();
@@ -13,6 +14,7 @@ for (const name of ['stdin', 'stdout', 'stderr', 'execPath']) {
     get: () => running.getStore()?.[name] ?? get?.call(process) ?? value,
   });
 }
+startGitCheaply(() => running.getStore() !== undefined);
 
 /** Resolves to the exit code. `print(stream, text)` gets the output, and `execPath` is the Node that `install` sees. */
 export function runHere(args, { cwd, env, input = '', signal = new AbortController().signal, execPath, print }) {
@@ -28,4 +30,16 @@ export function runHere(args, { cwd, env, input = '', signal = new AbortControll
   return running.run({ stdin, stdout: output('stdout'), stderr: output('stderr'), execPath }, () =>
     runProgram(args, invocation).catch((error) => failureExit(error, invocation)),
   );
+}
+
+/** Like a sandbox's `start`, for `reviewgate <args>`. */
+export function beginHere(box, args, { env, cwd = '.', ...options } = {}) {
+  const seen = { stdout: '', stderr: '', output: '' };
+  const print = (stream, text) => {
+    seen[stream] += text;
+    seen.output += text;
+  };
+  const place = { cwd: box.path(cwd), env: { ...box.env, ...env } };
+  const done = runHere(args, { ...options, ...place, print }).then((code) => ({ code, signal: null, ...seen }));
+  return { seen, done };
 }

@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, symlink
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { initRepository } from './new-repository.mjs';
 import { callLog } from './script.mjs';
 import { linkBasicTools } from './tools.mjs';
 
@@ -36,7 +37,7 @@ export class Sandbox {
     linkBasicTools(this.bin);
     symlinkSync(join(PROJECT, 'bin/reviewgate.js'), join(this.bin, 'reviewgate'));
     writeFileSync(join(this.home, '.gitconfig'), GIT_CONFIG);
-    if (git) this.git('init', '-q', ...initArgs);
+    if (git) initRepository(this, initArgs);
   }
 
   path(name) {
