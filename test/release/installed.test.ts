@@ -3,7 +3,8 @@
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { APPROVE, CART, expectExit, thaw } from './machine.mjs';
+import { APPROVE, CART, expectExit } from './machine.mjs';
+import { thaw } from './thaw.mjs';
 
 /** What the user's own hooks have written to a file in the home folder, since this was last asked. */
 function takeTrace(box, name) {

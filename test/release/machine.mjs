@@ -1,9 +1,9 @@
 // The machine that a scene is frozen on and opened on: a scripted model named `critic`, and stand-ins for managers.
 import assert from 'node:assert/strict';
-import { readFileSync, symlinkSync } from 'node:fs';
+import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { PROJECT, Sandbox } from '../support/sandbox.mjs';
-import { filesIn, placeholders, readEntry, unpack } from './archive.mjs';
+import { filesIn, readEntry } from './archive.mjs';
 
 export const AS_AGENT = { env: { CLAUDECODE: '1' } };
 
@@ -77,22 +77,4 @@ export class Machine extends Sandbox {
       .filter(isSetUp)
       .map((path) => readEntry(this, path));
   }
-}
-
-/** A machine as a release left it, upgraded in place to today's build. */
-export function thaw(scene, release = 'v1') {
-  const box = new Machine();
-  const archive = readFileSync(join(PROJECT, 'test/release', release, `${scene}.txt`), 'utf8');
-  const entries = unpack(box, archive, placeholders(box, PROJECT));
-  const notesIn = (folder) =>
-    entries
-      .filter(({ path }) => path.startsWith(`notes/${folder}/`))
-      .map((entry) => ({ ...entry, path: entry.path.slice(`notes/${folder}/`.length) }));
-  return {
-    box,
-    /** What the release printed for `<command> --format json`, by command. */
-    printed: Object.fromEntries(notesIn('printed').map(({ path, text }) => [path, JSON.parse(text)])),
-    /** `setUpFiles()` before the release's `install`. */
-    before: notesIn('before'),
-  };
 }

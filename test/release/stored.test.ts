@@ -2,7 +2,8 @@
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { APPROVE, AS_AGENT, CART, expectExit, FIRST, FIXED_CART, PLAN, SHARE, TAX, thaw } from './machine.mjs';
+import { APPROVE, AS_AGENT, CART, expectExit, FIRST, FIXED_CART, PLAN, SHARE, TAX } from './machine.mjs';
+import { thaw } from './thaw.mjs';
 
 /** A record that cannot be read is passed over with a line on stderr, so that has to be empty. */
 async function print(box, ...args) {

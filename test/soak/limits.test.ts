@@ -1,10 +1,17 @@
 import { truncateSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { APPROVE, cartWithBug } from '../support/cart.mjs';
+import { APPROVE } from '../support/cart.mjs';
+import { cartWithBug } from '../support/in-process.mjs';
 
 const MB = 1024 * 1024;
-/** Running out of heap aborts Node with another exit code than any expected here. */
-const CAPPED = { env: { NODE_OPTIONS: '--max-old-space-size=128' } };
+
+/** Launches the built program. Running out of heap aborts Node with another exit code than any expected here. */
+const capped = (box, argv) => box.start(argv, { env: { NODE_OPTIONS: '--max-old-space-size=128' } }).done;
+
+async function cappedRun(box) {
+  const { code, stdout } = await capped(box, ['reviewgate', 'run', '--format', 'json']);
+  return { code, report: JSON.parse(stdout) };
+}
 
 const lines = (bytes, line = 'let a = 1;\n') => line.repeat(Math.ceil(bytes / line.length));
 
@@ -85,7 +92,7 @@ test.each([
   async (_name, make, argv, code, why) => {
     const { box, critic } = await cartWithBug({ review: [APPROVE] });
     await make(box);
-    const result = await box.exec(argv, CAPPED);
+    const result = await capped(box, argv);
     expect(result.output.replace(/\s+/g, ' ')).toMatch(why);
     expect(result.output.length).toBeLessThan(4000);
     expect([result.code, critic.calls()]).toEqual([code, []]);
@@ -95,7 +102,7 @@ test.each([
 test('ignoring the files that a refusal names lets the rest be reviewed, unless they steer the gate', async () => {
   const { box, critic } = await cartWithBug({ review: [APPROVE] }, { ignore: ['data/**'] });
   box.stage({ 'data/table.txt': lines(2 * MB, '1\n') });
-  const { code, report } = await box.json(['run'], CAPPED);
+  const { code, report } = await cappedRun(box);
   expect([code, critic.calls().length]).toEqual([0, 1]);
   expect(report.files.map(({ reason }) => reason)).toEqual(['ignored by config', null]);
 
@@ -111,7 +118,7 @@ test.each([
 ])('a reviewer that prints without end on %s is stopped, and passes nothing', async (_name, script) => {
   const { box } = await cartWithBug({});
   box.model('critic', {}, { command: ['sh', '-c', script] });
-  const { code, report } = await box.json(['run'], CAPPED);
+  const { code, report } = await cappedRun(box);
   expect([code, report.verdict, report.complete]).toEqual([3, null, false]);
   expect(report.reviewers[0].error).toMatchObject({ code: 'BAD_OUTPUT', message: expect.stringContaining('16 M') });
 });
