@@ -6,10 +6,10 @@ import { shortId } from './commits.js';
 import { writeTree } from './index-copy.js';
 import type { Repo } from './repo.js';
 import { git } from './run.js';
-import { planEntries, readEntries, writeEntries } from './writing/entries.js';
+import { mergeEntries } from './writing/entries.js';
 import { gitOnIndex, isTemporaryIndex } from './writing/index-file.js';
 import { currentRef, readRef } from './writing/refs.js';
-import { type ApplyResult, transactFix } from './writing/transaction.js';
+import { type ApplyResult, transact } from './writing/transaction.js';
 import { type Fix, planFix, stepsOfFix, type WritePlan } from './writing/write-plan.js';
 
 const OPERATIONS = {
@@ -35,9 +35,8 @@ export async function whyNotAmendable(repo: Repo, commit: string): Promise<strin
 async function rewrite(repo: Repo, commit: string, steps: readonly Step[], folder: string) {
   const index = gitOnIndex(repo, join(mkdtempSync(join(folder, 'commit-')), 'index'));
   await git(index, ['-c', 'core.splitIndex=false', 'read-tree', commit]);
-  const planned = await planEntries(repo, await readEntries(index), steps);
+  const planned = await mergeEntries(repo, index, steps);
   if (planned.clashes.length > 0 || planned.steps.length === 0) return { id: commit, clashes: planned.clashes };
-  await writeEntries(repo, index, planned.steps);
 
   const format = ['--no-commit-header', '--encoding=UTF-8', '--date=raw', '--format=%P%x00%an%x00%ae%x00%ad%x00%B%x00'];
   const fields = (await git(repo, ['rev-list', '--no-walk', ...format, commit, '--'])).split('\0');
@@ -65,5 +64,5 @@ async function planAmend(repo: Repo, commit: string, steps: readonly Step[], fol
 /** Puts a fix into HEAD, the index and the work tree. Whatever else is staged stays staged, and out of the commit. */
 export async function amendWithFix(repo: Repo, commit: string, fix: Fix, signal?: AbortSignal): Promise<ApplyResult> {
   const steps = await stepsOfFix(repo, fix);
-  return transactFix(repo, ({ pending }) => planAmend(repo, commit, steps, pending), signal);
+  return transact(repo, 'fix', ({ pending }) => planAmend(repo, commit, steps, pending), signal);
 }

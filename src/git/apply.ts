@@ -7,7 +7,7 @@ import { reversed } from './writing/entries.js';
 import { Journal } from './writing/journal.js';
 import { recover } from './writing/recover.js';
 import { currentRef } from './writing/refs.js';
-import { type ApplyResult, transact, transactFix } from './writing/transaction.js';
+import { type ApplyResult, transact } from './writing/transaction.js';
 import { type Fix, planFix, planSteps, stepsOfFix, type WritePlan } from './writing/write-plan.js';
 
 export type { ApplyResult, Fix };
@@ -16,7 +16,7 @@ export type UndoResult = { undone: true; paths: string[] } | { undone: false; cl
 /** Merges a fix into the work tree, and with `stage` into the index too. On a clash nothing changes. */
 export async function applyFix(repo: Repo, fix: Fix & { stage: boolean }, signal?: AbortSignal): Promise<ApplyResult> {
   const steps = await stepsOfFix(repo, fix);
-  return transactFix(repo, ({ pending }) => planFix(repo, steps, fix.stage, pending), signal);
+  return transact(repo, 'fix', ({ pending }) => planFix(repo, steps, fix.stage, pending), signal);
 }
 
 async function planUndo(repo: Repo, journal: Journal): Promise<WritePlan> {
@@ -41,7 +41,7 @@ async function planUndo(repo: Repo, journal: Journal): Promise<WritePlan> {
 /** Takes the last applied fix back, and keeps what was edited or staged since. On a clash nothing changes. */
 export async function undoFix(repo: Repo, signal?: AbortSignal): Promise<UndoResult> {
   const outcome = await transact(repo, 'undo', (journal) => planUndo(repo, journal), signal);
-  return 'paths' in outcome ? { undone: true, ...outcome } : { undone: false, ...outcome };
+  return outcome.applied ? { undone: true, paths: outcome.paths } : { undone: false, clashes: outcome.clashes };
 }
 
 /** Finishes or rolls back what a killed run left half done, and returns a line that says so. */

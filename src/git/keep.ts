@@ -4,7 +4,7 @@ import { writeTree } from './index-copy.js';
 import { packObjects, unpackObjects } from './objects.js';
 import type { Repo } from './repo.js';
 import { git } from './run.js';
-import { fillWithSide, planEntries, readEntries, writeEntries } from './writing/entries.js';
+import { indexOfSide, mergeEntries } from './writing/entries.js';
 import { gitOnIndex } from './writing/index-file.js';
 import { type Fix, stepsOfFix } from './writing/write-plan.js';
 
@@ -17,11 +17,7 @@ export interface PackedFix extends Fix {
 export async function packFix(repo: Repo, from: string, to: string): Promise<PackedFix> {
   const steps = await stepsOfFix(repo, { from, to });
   return withEmptyFolder(repo.env, async (dir) => {
-    const writeSide = async (side: 'from' | 'to'): Promise<string> => {
-      const index = gitOnIndex(repo, join(dir, side));
-      await fillWithSide(repo, index, steps, side);
-      return writeTree(index);
-    };
+    const writeSide = (side: 'from' | 'to') => indexOfSide(repo, join(dir, side), steps, side).then(writeTree);
     const fix = { from: await writeSide('from'), to: await writeSide('to') };
     return { ...fix, objects: await packObjects(repo, [fix.from, fix.to]) };
   });
@@ -38,9 +34,7 @@ export async function treeWithFix(repo: Repo, tree: string, fix: PackedFix): Pro
   return withEmptyFolder(repo.env, async (dir) => {
     const index = gitOnIndex(repo, join(dir, 'index'));
     await git(index, ['-c', 'core.splitIndex=false', 'read-tree', tree]);
-    const { steps, clashes } = await planEntries(repo, await readEntries(index), wanted);
-    if (clashes.length > 0) return null;
-    await writeEntries(repo, index, steps);
-    return writeTree(index);
+    const { clashes } = await mergeEntries(repo, index, wanted);
+    return clashes.length > 0 ? null : writeTree(index);
   });
 }

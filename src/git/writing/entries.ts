@@ -4,6 +4,7 @@ import { ancestorFolders, joinFields, splitFields } from '../names.js';
 import { readObjects } from '../objects.js';
 import type { Repo } from '../repo.js';
 import { GitError, type GitPlace, git, runGit } from '../run.js';
+import { gitOnIndex } from './index-file.js';
 import { CLASH, type FileState, mergeContent } from './merge-file.js';
 
 // A split index would write beside the real one.
@@ -96,12 +97,13 @@ function displacing(entries: Entries, steps: readonly Step[]): string[] {
   );
 }
 
-/** The steps that make `wanted` in an index that may hold other work. */
-export async function planEntries(
+/** Makes `wanted` in a private index that may hold other work. Returns the steps taken, and the paths that clash. */
+export async function mergeEntries(
   repo: Repo,
-  entries: Entries,
+  index: GitPlace,
   wanted: readonly IndexStep[],
 ): Promise<{ steps: IndexStep[]; clashes: string[] }> {
+  const entries = await readEntries(index);
   const steps: IndexStep[] = [];
   const clashes: string[] = [];
   for (const step of wanted) {
@@ -113,15 +115,14 @@ export async function planEntries(
     if (to === CLASH) clashes.push(path);
     else if (to !== from) steps.push({ path, from, to, tag });
   }
+  await writeEntries(repo, index, steps);
   return { steps, clashes: [...clashes, ...displacing(entries, steps)] };
 }
 
-/** Fills an empty index with one side of `steps`. */
-export async function fillWithSide(repo: Repo, index: GitPlace, steps: readonly Step[], side: 'from' | 'to') {
-  const present = steps.filter((step) => step[side] !== null);
-  await writeEntries(
-    repo,
-    index,
-    present.map((step) => ({ path: step.path, from: null, to: step[side] })),
-  );
+/** A new index at `file` that holds one side of `steps`. */
+export async function indexOfSide(repo: Repo, file: string, steps: readonly Step[], side: 'from' | 'to') {
+  const index = gitOnIndex(repo, file);
+  const added = steps.flatMap((step) => (step[side] === null ? [] : { path: step.path, from: null, to: step[side] }));
+  await writeEntries(repo, index, added);
+  return index;
 }

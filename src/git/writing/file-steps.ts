@@ -4,8 +4,7 @@ import type { Step } from '../../core/change.js';
 import type { Repo } from '../repo.js';
 import { git } from '../run.js';
 import { isObstructed, readContent } from './disk.js';
-import { fillWithSide } from './entries.js';
-import { gitOnIndex } from './index-file.js';
+import { indexOfSide } from './entries.js';
 import { CLASH, type FileState, mergeContent, sameContent } from './merge-file.js';
 
 /** One work-tree file's move between two states. */
@@ -17,8 +16,7 @@ export interface FileStep {
 
 async function checkOutSide(repo: Repo, steps: readonly Step[], side: 'from' | 'to', folder: string) {
   const dir = mkdtempSync(join(folder, `${side}-`));
-  const index = gitOnIndex(repo, `${dir}.index`);
-  await fillWithSide(repo, index, steps, side);
+  const index = await indexOfSide(repo, `${dir}.index`, steps, side);
   await git(index, ['checkout-index', '--all', `--prefix=${dir}/`]);
   return dir;
 }

@@ -81,6 +81,12 @@ export function replaceIndex(repo: Repo, { file, copy, stamp }: Omit<IndexDraft,
   }
 }
 
+export async function editIndex(repo: Repo, file: string, folder: string, edit: (draft: GitPlace) => Promise<void>) {
+  const draft = draftIndex(repo, file, folder);
+  await edit(draft.place);
+  replaceIndex(repo, draft);
+}
+
 export function removeOwnIndexLock(repo: Repo): void {
   const lock = `${restingIndex(repo)}.lock`;
   const size = statSync(lock, { throwIfNoEntry: false })?.size;

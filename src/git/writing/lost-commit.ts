@@ -3,7 +3,7 @@ import { describeObjects, unpackObjects } from '../objects.js';
 import type { Repo } from '../repo.js';
 import { readContent } from './disk.js';
 import { blobId, type IndexStep, readEntries, stateIn, writeEntries } from './entries.js';
-import { draftIndex, indexesInForce, isTemporaryIndex, replaceIndex } from './index-file.js';
+import { editIndex, indexesInForce, isTemporaryIndex } from './index-file.js';
 import { Journal, type JournalEntry } from './journal.js';
 
 /** The fix's new files that are not staged. Empty unless the rest of the fix is staged and not yet committed. */
@@ -35,9 +35,7 @@ export async function restageNewFiles(repo: Repo): Promise<string[]> {
     journal.open();
     try {
       for (const file of indexesInForce(repo)) {
-        const draft = draftIndex(repo, file, journal.pending);
-        await writeEntries(repo, draft.place, steps);
-        replaceIndex(repo, draft);
+        await editIndex(repo, file, journal.pending, (draft) => writeEntries(repo, draft, steps));
       }
     } finally {
       journal.close();

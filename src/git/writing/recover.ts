@@ -2,16 +2,16 @@ import { existsSync, lstatSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { unpackObjects } from '../objects.js';
 import type { Repo } from '../repo.js';
+import type { GitPlace } from '../run.js';
 import { existingFolders, LANDING, placeFile, pruneFolders, removeFile, stageContent } from './disk.js';
 import { readEntries, reversed, stateIn, updateIndex, writeEntries } from './entries.js';
 import { planFiles, removedBy } from './file-steps.js';
 import {
-  draftIndex,
+  editIndex,
   gitOnIndex,
   indexesInForce,
   isTemporaryIndex,
   removeOwnIndexLock,
-  replaceIndex,
   restingIndex,
   waitForIndex,
 } from './index-file.js';
@@ -52,9 +52,7 @@ async function rollBackEntries(repo: Repo, journal: Journal, change: JournalEntr
   if (steps.length === 0) return;
   await waitForIndex(repo);
   await unpackObjects(repo, change.objects);
-  const draft = draftIndex(repo, file, journal.pending);
-  await writeEntries(repo, draft.place, steps);
-  replaceIndex(repo, draft);
+  await editIndex(repo, file, journal.pending, (draft) => writeEntries(repo, draft, steps));
 }
 
 /** `git commit -a` or `git commit <path>` staged half-fixed files before the hook ran, so they are staged again. */
@@ -64,11 +62,8 @@ async function retakeFiles(repo: Repo, journal: Journal, restored: readonly stri
   const taken = await readEntries(gitOnIndex(repo, lock));
   const paths = restored.filter((path) => stateIn(taken, path) !== stateIn(resting, path));
   if (paths.length === 0) return;
-  for (const file of indexesInForce(repo)) {
-    const draft = draftIndex(repo, file, journal.pending);
-    await updateIndex(draft.place, ['--add', '--remove', '--replace', '--stdin'], paths);
-    replaceIndex(repo, draft);
-  }
+  const restage = (draft: GitPlace) => updateIndex(draft, ['--add', '--remove', '--replace', '--stdin'], paths);
+  for (const file of indexesInForce(repo)) await editIndex(repo, file, journal.pending, restage);
 }
 
 /** Takes back as much of `change` as was made, and closes the journal. Returns a note on any clashes. */

@@ -19,7 +19,6 @@ import type { WritePlan } from './write-plan.js';
 /** An editor's `git status` rewrites the index at any time, so a stale plan is normal and is retried. */
 const ATTEMPTS = 5;
 
-type WriteResult = { paths: string[] } | { clashes: string[] };
 export type ApplyResult = { applied: true; paths: string[] } | { applied: false; clashes: string[] };
 
 /** Writes out everything that applying or rolling back will need, so that a full disk fails before anything changes. */
@@ -81,11 +80,11 @@ async function attempt(
   kind: JournalEntry['kind'],
   plan: WritePlan,
   signal?: AbortSignal,
-): Promise<WriteResult> {
-  if (plan.clashes.length > 0) return { clashes: sortedOnce(plan.clashes) };
+): Promise<ApplyResult> {
+  if (plan.clashes.length > 0) return { applied: false, clashes: sortedOnce(plan.clashes) };
   const paths = sortedOnce([...plan.files, ...plan.index].map(({ path }) => path));
   // A fix that is there already must not take the place of the one that `undo` would take back.
-  if (kind === 'fix' && paths.length === 0 && plan.drafts.length === 0 && !plan.head) return { paths };
+  if (kind === 'fix' && paths.length === 0 && plan.drafts.length === 0 && !plan.head) return { applied: true, paths };
   const change = { kind, ...(await prepare(repo, journal, plan)) };
   signal?.throwIfAborted();
   journal.begin(change);
@@ -96,7 +95,7 @@ async function attempt(
     throw error;
   }
   journal.finish(change);
-  return { paths };
+  return { applied: true, paths };
 }
 
 function explained(error: unknown, journal: Journal): unknown {
@@ -122,9 +121,9 @@ export async function transact(
   kind: JournalEntry['kind'],
   makePlan: (journal: Journal) => Promise<WritePlan>,
   signal?: AbortSignal,
-): Promise<WriteResult> {
+): Promise<ApplyResult> {
   const journal = new Journal(repo);
-  const run = async (): Promise<WriteResult> => {
+  const run = async (): Promise<ApplyResult> => {
     await recover(repo, journal);
     for (let tries = 1; ; tries++) {
       try {
@@ -140,13 +139,4 @@ export async function transact(
   return journal.locked(run, signal).catch((error: unknown) => {
     throw explained(error, journal);
   });
-}
-
-export async function transactFix(
-  repo: Repo,
-  makePlan: (journal: Journal) => Promise<WritePlan>,
-  signal?: AbortSignal,
-): Promise<ApplyResult> {
-  const outcome = await transact(repo, 'fix', makePlan, signal);
-  return 'paths' in outcome ? { applied: true, ...outcome } : { applied: false, ...outcome };
 }

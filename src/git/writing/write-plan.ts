@@ -2,7 +2,7 @@ import { type Step, stepsOf } from '../../core/change.js';
 import { listChanges } from '../changes.js';
 import type { Repo } from '../repo.js';
 import { readContent } from './disk.js';
-import { type IndexStep, planEntries, readEntries, skipsWorkTree, stateIn, writeEntries } from './entries.js';
+import { type IndexStep, mergeEntries, readEntries, skipsWorkTree, stateIn } from './entries.js';
 import { asFileSteps, type FileStep, planFiles } from './file-steps.js';
 import {
   draftIndex,
@@ -55,10 +55,9 @@ export async function planSteps(
   await waitForIndex(repo);
   for (const [at, file] of indexesInForce(repo).entries()) {
     const draft = draftIndex(repo, file, folder);
-    const planned = await planEntries(repo, await readEntries(draft.place), wanted.index);
+    const planned = await mergeEntries(repo, draft.place, wanted.index);
     plan.clashes = plan.clashes.concat(planned.clashes);
     if (planned.steps.length === 0) continue;
-    await writeEntries(repo, draft.place, planned.steps);
     plan.drafts.push(draft);
     if (at === 0) plan.index = planned.steps;
   }
