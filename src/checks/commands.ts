@@ -3,7 +3,7 @@ import { delimiter, join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { type Env, withoutRepository } from '../core/env.js';
 import type { Finding } from '../core/finding.js';
-import { type ProcessResult, runProcess } from '../core/process-group.js';
+import { type ProcessRequest, type ProcessResult, runProcess } from '../core/process-group.js';
 import { oneLine } from '../core/text.js';
 import { toFinding } from './hit.js';
 import { withoutSecrets } from './mask.js';
@@ -18,13 +18,8 @@ export interface CommandResult {
   output: string;
 }
 
-export interface CommandOptions {
-  cwd: string;
-  env: Env;
-  /** For each command. */
-  timeoutMs: number;
-  signal?: AbortSignal;
-}
+/** `timeoutMs` is for each command. */
+export type CommandOptions = Pick<ProcessRequest, 'cwd' | 'env' | 'timeoutMs' | 'signal'>;
 
 /** The project's own tools come first, as they do in a package script or an activated environment. */
 function environmentIn(cwd: string, env: Env): Env {

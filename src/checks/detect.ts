@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { tally } from '../core/collections.js';
 import { shellQuote } from '../core/text.js';
 import { ECOSYSTEMS, type Ecosystem } from './ecosystems.js';
 
@@ -38,11 +39,7 @@ function detectLanguages(paths: readonly string[]): string[] {
   const names = new Map(
     Object.entries(EXTENSIONS).flatMap(([name, endings]) => endings.split(' ').map((ending) => [`.${ending}`, name])),
   );
-  const counts = new Map<string, number>();
-  for (const path of paths) {
-    const name = names.get(posix.extname(path));
-    if (name) counts.set(name, (counts.get(name) ?? 0) + 1);
-  }
+  const counts = tally(paths.flatMap((path) => names.get(posix.extname(path)) ?? []));
   return [...counts].sort((a, b) => b[1] - a[1]).map(([name]) => name);
 }
 

@@ -37,14 +37,10 @@ export class TerminalPerson implements Person {
     const triage: Triage = { fix: [], defer: [], dismiss: [] };
     for (const finding of findings) {
       this.write(`\n${renderFinding(finding, this.view)}`);
+      const choices = ['fix', 'defer', 'dismiss'] as const;
       const choice = finding.blocking
-        ? await this.choose('[F]ix, [d]efer to the backlog, or d[i]smiss? ', ['fix', 'defer', 'dismiss'])
-        : await this.choose('[L]eave, [f]ix, [d]efer to the backlog, or d[i]smiss? ', [
-            'leave',
-            'fix',
-            'defer',
-            'dismiss',
-          ]);
+        ? await this.choose('[F]ix, [d]efer to the backlog, or d[i]smiss? ', choices)
+        : await this.choose('[L]eave, [f]ix, [d]efer to the backlog, or d[i]smiss? ', ['leave', ...choices]);
       if (choice === null) return null;
       if (choice === 'fix' || choice === 'defer') triage[choice].push(finding);
       if (choice !== 'dismiss') continue;

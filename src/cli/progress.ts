@@ -13,14 +13,10 @@ export function describeProgress({ stage, who, done = 0, total = 0 }: Progress, 
   const filled = Math.round((done / Math.max(1, total)) * BAR_WIDTH);
   const count =
     total > 1 ? ` ${bar ? `${'█'.repeat(filled)}${'░'.repeat(BAR_WIDTH - filled)} ` : ''}${done}/${total}` : '';
+  const name = oneLine(who, 80);
+  if (stage === 'asking') return `asking ${name}${count}`;
   const byModel = !['checking', 'verifying', 'waiting'].includes(stage);
-  const words =
-    stage === 'asking'
-      ? `asking ${oneLine(who, 80)}`
-      : byModel
-        ? `${oneLine(who, 80)} ${stage}`
-        : `${stage}: ${oneLine(who, 80)}`;
-  return `${words}${count}`;
+  return byModel ? `${name} ${stage}${count}` : `${stage}: ${name}${count}`;
 }
 
 /** A spinner at a terminal, plain lines elsewhere. Both go to stderr. */

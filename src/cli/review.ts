@@ -3,12 +3,12 @@ import type { Trigger } from '../core/report.js';
 import { plural, printable } from '../core/text.js';
 import { headline, headlineFacts } from '../report/facts.js';
 import { renderJson } from '../report/json.js';
-import { RunLog } from '../review/context.js';
 import type { Host } from '../review/host.js';
 import type { Preview } from '../review/preview.js';
 import type { ReviewOptions } from '../review/request.js';
-import { blankReport, type Outcome } from '../workflows/conclude.js';
+import type { Outcome } from '../workflows/conclude.js';
 import type { Job } from '../workflows/gate.js';
+import { breakdownReport } from '../workflows/hook.js';
 import { withHost } from './host.js';
 import { EXIT, exitFor, type Invocation, tell } from './io.js';
 import { checkOutputPath, formatOf, type OutputOptions, printReport, writeResult } from './output.js';
@@ -38,11 +38,7 @@ export async function reportOn(
   const outcome = await withHost(invocation, trigger, review).catch((error: unknown): Outcome => {
     if (error instanceof UsageError || invocation.signal.aborted || formatOf(options) === 'text') throw error;
     tell(`reviewgate: ${explain(error)}`);
-    const { id, startedAt } = new RunLog();
-    return {
-      report: blankReport({ id, trigger, startedAt: startedAt.toISOString(), reason: explain(error) }),
-      result: 'incomplete',
-    };
+    return { report: breakdownReport(trigger, error), result: 'incomplete' };
   });
   await printReport(invocation, outcome.report, options);
   if (options.output !== undefined)

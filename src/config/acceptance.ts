@@ -22,19 +22,16 @@ export interface Acceptance {
   grants: string[];
 }
 
+const FOLDER = 'config';
 const KEY = 'accepted';
 const ACCEPTED = 'as accepted by `reviewgate install`';
 
-function records(repo: Repo, onDamaged?: OnDamaged): Records<Acceptance> {
-  return new Records(join(repo.stateDir, 'config'), onDamaged);
-}
-
 export function readAcceptance(repo: Repo, onDamaged?: OnDamaged): Acceptance | null {
-  return records(repo, onDamaged).get(KEY);
+  return new Records<Acceptance>(join(repo.stateDir, FOLDER), onDamaged).get(KEY);
 }
 
 export function writeAcceptance(repo: Repo, acceptance: Acceptance): void {
-  records(repo).put(KEY, acceptance);
+  new Records(join(repo.stateDir, FOLDER)).put(KEY, acceptance);
 }
 
 type Content = Source | string | null;

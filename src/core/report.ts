@@ -1,3 +1,4 @@
+import { sum } from './collections.js';
 import type { Report } from './report-schema.js';
 
 export type { Report };
@@ -8,6 +9,15 @@ export type FileResult = Report['files'][number];
 export type FixResult = NonNullable<Report['fix']>;
 export type FixAttempt = FixResult['attempts'][number];
 export type AuditResult = NonNullable<Report['audit']>;
+
+/** A figure is null when none of `usages` has it. */
+export function totalUsage(usages: readonly (Usage | null)[]): Usage {
+  const total = (key: keyof Usage): number | null => {
+    const known = usages.flatMap((usage) => usage?.[key] ?? []);
+    return known.length > 0 ? sum(known) : null;
+  };
+  return { inputTokens: total('inputTokens'), outputTokens: total('outputTokens'), costUsd: total('costUsd') };
+}
 
 export const PASSED_REREVIEW = 'passed re-review';
 

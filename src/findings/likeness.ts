@@ -1,3 +1,4 @@
+import { tally } from '../core/collections.js';
 import type { Finding } from '../core/finding.js';
 import { gapBetween, spanOf } from './file-view.js';
 import { cosine, documentCounts, termsOf, unitVector, type Vector } from './terms.js';
@@ -16,16 +17,14 @@ const NEEDED_OF_ONE_REVIEWER = { samePlace: 0.35, noPlace: 0.8, nearby: Number.P
 /** How alike the words must be for a ruling to carry over: by themselves, or with one title restating the other. */
 const SAME_DEFECT = { alone: 0.7, restated: 0.35 };
 const NEARBY_LINES = 5;
-const TITLE_WEIGHT = 2;
 /** Two defects on one line both name its identifiers, so those say little. */
 const QUOTED_TERM_WEIGHT = 0.5;
 
 export const NEVER = Number.NEGATIVE_INFINITY;
 
 function weightsOf({ title, detail, evidence, cwe }: Finding): Vector {
-  const counts = new Map<string, number>();
-  for (const term of termsOf(title)) counts.set(term, (counts.get(term) ?? 0) + TITLE_WEIGHT);
-  for (const term of [...termsOf(detail), ...(cwe ? [cwe] : [])]) counts.set(term, (counts.get(term) ?? 0) + 1);
+  // The title counts twice.
+  const counts = tally([...termsOf(title), ...termsOf(title), ...termsOf(detail), ...(cwe ? [cwe] : [])]);
   const quoted = new Set(termsOf(evidence ?? ''));
   return new Map(
     Array.from(counts, ([term, count]) => [term, Math.sqrt(count) * (quoted.has(term) ? QUOTED_TERM_WEIGHT : 1)]),

@@ -1,4 +1,4 @@
-import { sum, wordSet } from '../core/collections.js';
+import { sum, tally, wordSet } from '../core/collections.js';
 
 /** Weights by term, scaled to length 1. */
 export type Vector = ReadonlyMap<string, number>;
@@ -30,9 +30,7 @@ export function termsOf(text: string): string[] {
 
 /** In how many of the documents each term occurs. */
 export function documentCounts(documents: readonly Vector[]): Map<string, number> {
-  const counts = new Map<string, number>();
-  for (const document of documents) for (const term of document.keys()) counts.set(term, (counts.get(term) ?? 0) + 1);
-  return counts;
+  return tally(documents.flatMap((document) => [...document.keys()]));
 }
 
 export function unitVector(weights: readonly (readonly [string, number])[]): Vector {

@@ -54,21 +54,10 @@ async function reviewWholePatch(ctx: Context<Repo>, { request }: Reviewed, loop:
   if (!best?.passed || !fixer) return loop;
   const asFixers = { ...ctx, author: { name: fixer.name, families: [...ctx.author.families, fixer.family] } };
   const hasOthers = (await readyReviewers(asFixers)).queue.length > 0;
-  const ends = { base: request.change.snapshot.head, head: best.reviewed.request.change.snapshot.head };
-  const change = await changeIn(ctx.repo, {
-    ...ends,
-    kind: 'unstaged',
-    label: 'the fix',
-    commit: null,
-    messages: [],
-    paths: [],
-  });
-  const last = await review(hasOthers ? asFixers : ctx, {
-    change,
-    rules: CHANGE,
-    options: request.options,
-    cycle: loop.cycles,
-  });
+  const { snapshot } = request.change;
+  const ends = { base: snapshot.head, head: best.reviewed.request.change.snapshot.head };
+  const change = await changeIn(ctx.repo, { ...snapshot, ...ends, kind: 'unstaged', label: 'the fix', paths: [] });
+  const last = await review(hasOthers ? asFixers : ctx, { ...request, change, rules: CHANGE, cycle: loop.cycles });
   if (last.review.complete && last.verdict !== 'BLOCK') return loop;
   const titles = blockingFindings(last).map(({ title }) => oneLine(title, 100));
   const why = last.review.complete ? `blocks it: ${titles.join('; ')}` : `failed: ${last.review.reason}`;

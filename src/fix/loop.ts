@@ -1,3 +1,4 @@
+import type { ModelError } from '../core/errors.js';
 import type { Finding } from '../core/finding.js';
 import { type FixAttempt, type FixResult, PASSED_REREVIEW } from '../core/report.js';
 import { oneLine, plural } from '../core/text.js';
@@ -5,7 +6,7 @@ import { listChanges } from '../git/changes.js';
 import type { Repo } from '../git/repo.js';
 import { chooseFixers } from '../models/choose.js';
 import type { Model } from '../models/types.js';
-import { firstAnswer } from '../review/caller.js';
+import { describeFailures, firstAnswer } from '../review/caller.js';
 import type { CommandResult } from '../review/checkout.js';
 import type { Context } from '../review/context.js';
 import type { Change } from '../review/request.js';
@@ -105,14 +106,11 @@ export class FixLoop {
     this.given.push(...findings);
     let verifyFailure: CommandResult | null = null;
     for (;;) {
-      const failures: string[] = [];
+      const errors = new Map<Model, ModelError>();
       const request = { ...this.task.start.request, change: this.change, cycle: this.cycle };
       const order = { findings, verifyFailure };
-      const found = await firstAnswer(
-        this.fixers,
-        (model) => runFixer(this.ctx, model, request, order),
-        (model, error) => failures.push(`${model.name}: ${error.code}: ${error.message}`),
-      );
+      const found = await firstAnswer(this.fixers, errors, (model) => runFixer(this.ctx, model, request, order));
+      const failures = describeFailures(errors);
       if (!found)
         return this.end(
           failures.length > 0 ? `the fixer failed (${failures.join('; ')})` : 'no installed model can edit files',

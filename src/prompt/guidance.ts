@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import type { Rule } from '../config/types.js';
 import { scopeMatcher } from '../core/glob.js';
+import { ancestorFolders } from '../git/names.js';
 import { pathText } from './diff-text.js';
 
 /** A guidance file, named by its path, governs its own folder. Other text governs `paths`, or everything. */
@@ -14,28 +15,17 @@ export function isGuidanceFile(path: string): boolean {
 
 /** The guidance files that could govern `paths`, from the root down. */
 export function guidancePathsFor(paths: readonly string[]): string[] {
-  const folders = new Set<string>();
-  for (const path of paths) {
-    folders.add('');
-    for (let at = path.indexOf('/'); at >= 0; at = path.indexOf('/', at + 1)) folders.add(path.slice(0, at + 1));
-  }
-  return [...folders].sort().flatMap((folder) => GUIDANCE_FILES.map((name) => folder + name));
+  const folders = paths.length > 0 ? [...ancestorFolders(paths)].map((folder) => folder && `${folder}/`) : [];
+  return folders.sort().flatMap((folder) => GUIDANCE_FILES.map((name) => folder + name));
 }
 
-interface Scoped {
-  title: string;
-  text: string;
-  scope: string;
-  governs: (path: string) => boolean;
-}
-
-function scoped({ name, text, paths = [] }: Guidance, byFolder: boolean): Scoped {
+function scoped({ name, text, paths = [] }: Guidance, byFolder: boolean) {
   if (!byFolder) {
     const scope = paths.join(', ');
     return { title: scope ? `${name} (for ${scope})` : name, text, scope, governs: scopeMatcher(paths) };
   }
   const folder = name.slice(0, name.lastIndexOf('/') + 1);
-  return { title: name, text, scope: folder, governs: (path) => path.startsWith(folder) };
+  return { title: name, text, scope: folder, governs: (path: string) => path.startsWith(folder) };
 }
 
 /** Gives the texts, each under its name, that govern any of the given files. */

@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import type { FileDiff } from '../core/change.js';
-import { wordSet } from '../core/collections.js';
+import { groupBy, sortedOnce, wordSet } from '../core/collections.js';
+import { fieldOf, fieldsOf, parseJson, textOf } from '../core/json.js';
 import { oneLine, splitLines } from '../core/text.js';
 import { pathText } from './diff-text.js';
 
@@ -16,8 +17,6 @@ interface LockEntry {
   /** Where it is fetched from, when the file says. */
   url: string | null;
 }
-
-type JsonObject = Record<string, unknown>;
 
 const MAX_DEPTH = 40;
 const MAX_LINE = 2000;
@@ -36,24 +35,17 @@ const PACKAGE_LINES = [
 const VERSION_LINE = /^ {0,2}version(?: =|:)? "?([^"\s]+)/;
 const URL_PATTERN = /\b(?:https?|git|ssh):\/\/[^\s"',}]+/g;
 
-function isObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null;
-}
-
-function firstText(...values: unknown[]): string | null {
-  return values.find((value) => typeof value === 'string') ?? null;
-}
-
 /** npm, Composer, Pipenv and the like: any object with a version is a package. */
-function jsonEntries(parent: JsonObject, depth: number): LockEntry[] {
-  return Object.entries(parent).flatMap(([key, value]) => {
-    if (!isObject(value) || depth > MAX_DEPTH) return [];
+function jsonEntries(parent: unknown, depth: number): LockEntry[] {
+  if (depth > MAX_DEPTH) return [];
+  return Object.entries(fieldsOf(parent)).flatMap(([key, value]) => {
     const nested = jsonEntries(value, depth + 1);
+    const { version, name: listedName, resolved, dist, source } = fieldsOf(value);
     // npm lists the project itself under an empty key.
-    if (typeof value.version !== 'string' || key === '') return nested;
-    const name = Array.isArray(parent) ? firstText(value.name) : key.split('node_modules/').at(-1);
-    const url = firstText(value.resolved, ...[value.dist, value.source].map((from) => isObject(from) && from.url));
-    return name ? [{ name, version: value.version.replace(/^==/, ''), url }, ...nested] : nested;
+    if (typeof version !== 'string' || key === '') return nested;
+    const name = Array.isArray(parent) ? textOf(listedName) : key.split('node_modules/').at(-1);
+    const url = textOf(resolved) ?? textOf(fieldOf(dist, 'url')) ?? textOf(fieldOf(source, 'url'));
+    return name ? [{ name, version: version.replace(/^==/, ''), url }, ...nested] : nested;
   });
 }
 
@@ -77,12 +69,8 @@ function lineEntries(text: string): LockEntry[] {
 
 /** The packages of a lock file; none where the format is unknown. */
 function lockEntries(text: string): LockEntry[] {
-  try {
-    const value: unknown = JSON.parse(text);
-    return isObject(value) ? jsonEntries(value, 0) : [];
-  } catch {
-    return lineEntries(text);
-  }
+  const value = parseJson(text);
+  return value === undefined ? lineEntries(text) : jsonEntries(value, 0);
 }
 
 export function isLockFile(path: string): boolean {
@@ -103,9 +91,8 @@ function hostsIn(text: string | null): Set<string> {
 }
 
 function versionsByName(entries: readonly LockEntry[]): Map<string, string> {
-  const versions = new Map<string, Set<string>>();
-  for (const { name, version } of entries) versions.set(name, (versions.get(name) ?? new Set<string>()).add(version));
-  return new Map([...versions].map(([name, all]) => [name, [...all].sort().join('/')]));
+  const versionsOf = (all: LockEntry[]): string => sortedOnce(all.map(({ version }) => version)).join('/');
+  return new Map([...groupBy(entries, ({ name }) => name)].map(([name, all]) => [name, versionsOf(all)]));
 }
 
 /** Packages from a host that served none before, or the same release from another address. */

@@ -1,18 +1,15 @@
 import { oneLine, plural } from '../core/text.js';
 import type { ListedItem } from '../store/backlog.js';
 import type { BacklogItem } from '../store/shapes.js';
+import { placeOf } from './labels.js';
 import { codeBlock, markdownText } from './markdown-text.js';
 
 const MARKS = { open: '', gone: ' (its code is gone)', fixed: ' (fixed)' };
 
-function placeOf({ finding }: BacklogItem): string {
-  return oneLine([finding.file, finding.line].filter(Boolean).join(':'));
-}
-
 export function backlogText(items: readonly ListedItem[]): string {
   if (items.length === 0) return 'The backlog is empty. `reviewgate defer <id>` adds to it.';
   const lines = items.flatMap((item) => [
-    `${item.id}  ${item.priority}  ${placeOf(item)}  ${oneLine(item.finding.title)}${MARKS[item.status]}`,
+    `${item.id}  ${item.priority}  ${placeOf(item.finding)}  ${oneLine(item.finding.title)}${MARKS[item.status]}`,
     ...(item.status === 'open' ? [`        Plan: ${oneLine(item.plan, 200)}`] : []),
   ]);
   const open = items.filter(({ status }) => status === 'open').length;
@@ -25,7 +22,7 @@ export function backlogText(items: readonly ListedItem[]): string {
 export function backlogItemMarkdown(item: BacklogItem): string {
   const { detail, evidence } = item.finding;
   return [
-    `**Priority:** ${item.priority} · **Place:** ${markdownText(placeOf(item))} · **Id:** ${item.id} · **Labels:** ${item.labels.map((label) => `\`${label}\``).join(', ')}`,
+    `**Priority:** ${item.priority} · **Place:** ${markdownText(placeOf(item.finding))} · **Id:** ${item.id} · **Labels:** ${item.labels.map((label) => `\`${label}\``).join(', ')}`,
     markdownText(detail),
     evidence ? codeBlock(evidence) : '',
     `**Plan:** ${markdownText(item.plan)}`,

@@ -1,7 +1,7 @@
 import type { Masker } from '../checks/mask.js';
 import { ModelError } from '../core/errors.js';
 import type { Reply } from '../core/finding.js';
-import type { ReviewerResult, Usage } from '../core/report.js';
+import { type ReviewerResult, totalUsage, type Usage } from '../core/report.js';
 import { clip } from '../core/text.js';
 import { parseReply } from '../findings/reply.js';
 import { replySchema } from '../findings/wire-schema.js';
@@ -24,10 +24,7 @@ export interface Question<T> extends Pick<ModelCall, 'role' | 'prompt'> {
 }
 
 export function addUsage(a: Usage | null, b: Usage | null): Usage | null {
-  if (!a || !b) return a ?? b;
-  const sum = (key: keyof Usage): number | null =>
-    a[key] === null && b[key] === null ? null : (a[key] ?? 0) + (b[key] ?? 0);
-  return { inputTokens: sum('inputTokens'), outputTokens: sum('outputTokens'), costUsd: sum('costUsd') };
+  return a && b ? totalUsage([a, b]) : (a ?? b);
 }
 
 /** Makes model calls in one folder: retries where that can help, masks what comes back, and keeps the tally. */
@@ -131,19 +128,23 @@ export class Caller {
   }
 }
 
-/** The first answer from `models`, tried in order. */
+/** The first answer from `models`, tried in order. `failures` gains the error of each model that gave none. */
 export async function firstAnswer<T>(
   models: readonly Model[],
+  failures: Map<Model, ModelError>,
   ask: (model: Model) => Promise<T>,
-  onFailure: (model: Model, error: ModelError) => void = () => {},
 ): Promise<{ model: Model; answer: T } | null> {
   for (const model of models) {
     try {
       return { model, answer: await ask(model) };
     } catch (error) {
       if (!(error instanceof ModelError)) throw error;
-      onFailure(model, error);
+      failures.set(model, error);
     }
   }
   return null;
+}
+
+export function describeFailures(failures: ReadonlyMap<Model, ModelError>): string[] {
+  return [...failures].map(([{ name }, { code, message }]) => `${name}: ${code}: ${message}`);
 }

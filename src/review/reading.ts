@@ -144,16 +144,12 @@ export class Reading {
     const { context, reviewers } = this.plan;
     const models = [...new Set([...this.answers.map(({ model }) => model), ...this.panel.candidates(0)])];
     const prompt = crossCheckPrompt(context, this.summaries(), this.ctx.config.limits.packetBytes);
-    const found = await firstAnswer(
-      models,
-      async (model) => {
-        const saved = this.unfinished?.replies.get(digest([CROSS_CHECK, reviewers.fingerprint(model), []]));
-        if (saved) return saved.reply;
-        this.ctx.host.onProgress({ stage: 'cross-checking', who: model.name });
-        return this.caller.review(model, prompt, context.advisory);
-      },
-      (model, error) => this.errors.set(model, error),
-    );
+    const found = await firstAnswer(models, this.errors, async (model) => {
+      const saved = this.unfinished?.replies.get(digest([CROSS_CHECK, reviewers.fingerprint(model), []]));
+      if (saved) return saved.reply;
+      this.ctx.host.onProgress({ stage: 'cross-checking', who: model.name });
+      return this.caller.review(model, prompt, context.advisory);
+    });
     this.crossCheck = found ? { model: found.model, reply: found.answer } : 'failed';
     if (this.crossCheck !== 'failed') this.save(CROSS_CHECK, [], this.crossCheck);
   }

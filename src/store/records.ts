@@ -54,10 +54,8 @@ export class Records<T> {
   }
 
   all(): T[] {
-    return this.keys().flatMap((key) => {
-      const record = this.get(key);
-      return record === null ? [] : [record];
-    });
+    const records = this.keys().map((key) => this.get(key));
+    return records.filter((record) => record !== null);
   }
 
   /** Past `limit` records, removes the oldest tenth too, so that most writes pay for no clean-up. */

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { Masker } from '../checks/mask.js';
-import { IncompleteError, ModelError, UsageError } from '../core/errors.js';
+import { explain, IncompleteError, ModelError, UsageError } from '../core/errors.js';
 import { inParallel } from '../core/parallel.js';
 import { findRepo } from '../git/repo.js';
 import { eligibleReviewers } from '../models/choose.js';
@@ -71,15 +71,12 @@ export async function askOpinions(host: Host, options: AskOptions): Promise<Opin
     const caller = new Caller(ctx, { cwd, masker });
     const failures: string[] = [];
     const askFirst = async (candidates: Model[], text: string, who?: string): Promise<Opinions['answers']> => {
-      const found = await firstAnswer(
-        candidates,
-        (model) => {
-          host.onProgress({ stage: 'asking', who: who ?? model.name });
-          return caller.ask(model, { role: 'ask', prompt: text, web, read: readAnswer });
-        },
-        (model, { code, message, hint }) =>
-          failures.push(`${model.name}: ${code}: ${message}${hint ? `\n${hint}` : ''}`),
-      );
+      const errors = new Map<Model, ModelError>();
+      const found = await firstAnswer(candidates, errors, (model) => {
+        host.onProgress({ stage: 'asking', who: who ?? model.name });
+        return caller.ask(model, { role: 'ask', prompt: text, web, read: readAnswer });
+      });
+      for (const [{ name }, error] of errors) failures.push(`${name}: ${explain(error)}`);
       return found ? [{ name: found.model.name, text: found.answer }] : [];
     };
 

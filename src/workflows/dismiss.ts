@@ -1,11 +1,12 @@
 import { withoutSecrets } from '../checks/mask.js';
-import { IncompleteError, UsageError } from '../core/errors.js';
+import { IncompleteError, type ModelError, UsageError } from '../core/errors.js';
 import type { Finding } from '../core/finding.js';
 import { covers } from '../findings/rulings.js';
 import { findRepo } from '../git/repo.js';
 import { noReviewerError } from '../models/choose.js';
+import type { Model } from '../models/types.js';
 import { rebuttalPrompt } from '../prompt/prompts.js';
-import { Caller, firstAnswer } from '../review/caller.js';
+import { Caller, describeFailures, firstAnswer } from '../review/caller.js';
 import { inCheckout } from '../review/checkout.js';
 import { type Context, openContext } from '../review/context.js';
 import { loadDiff } from '../review/diff.js';
@@ -54,22 +55,18 @@ async function putToReviewer(ctx: Context, { report, finding }: Reported, reason
   const { files, masker, maskedTexts } = await loadDiff(ctx, wanted);
   const diff = files.find(({ path }) => path === finding.file) ?? null;
   const prompt = rebuttalPrompt(finding, masker.mask(reason), diff, config.limits.packetBytes);
-  const failures: string[] = [];
+  const failures = new Map<Model, ModelError>();
   const found = await inCheckout(ctx, { tree: run?.document ? null : report.target.head, maskedTexts }, (cwd) => {
     const caller = new Caller(ctx, { cwd, masker });
-    return firstAnswer(
-      models,
-      (model) => {
-        host.onProgress({ stage: 'asking', who: model.name });
-        return caller.review(model, prompt);
-      },
-      (model, error) => failures.push(`${model.name}: ${error.code}: ${error.message}`),
-    );
+    return firstAnswer(models, failures, (model) => {
+      host.onProgress({ stage: 'asking', who: model.name });
+      return caller.review(model, prompt);
+    });
   });
   if (run) store.runs.put(report.id, { ...run, replies: [...run.replies, ...log.replies] });
   if (!found)
     throw new IncompleteError(
-      `no reviewer could rule on it (${failures.join('; ')})`,
+      `no reviewer could rule on it (${describeFailures(failures).join('; ')})`,
       'The finding stands. Stop and ask the person.',
     );
   return {

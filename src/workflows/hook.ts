@@ -1,6 +1,7 @@
 // What every hook shares: where it reads its config, and what becomes of a breakdown.
 import { loadConfig } from '../config/load.js';
 import { explain } from '../core/errors.js';
+import type { Report, Trigger } from '../core/report.js';
 import { decide } from '../findings/decide.js';
 import { recoverApply } from '../git/apply.js';
 import { findRepo, openRepo, type Repo } from '../git/repo.js';
@@ -26,6 +27,12 @@ export function committedTree(repo: Repo): string {
   return repo.head?.tree ?? repo.emptyTree;
 }
 
+/** The report of a run that `error` ended before it had one. */
+export function breakdownReport(trigger: Trigger, error: unknown): Report {
+  const { id, startedAt } = new RunLog();
+  return blankReport({ id, trigger, startedAt: startedAt.toISOString(), reason: explain(error) });
+}
+
 /**
  * A hook broke down before it had a verdict. Returns the warning if the committed config lets the change through, and
  * otherwise throws the error again. A config that cannot be read lets nothing through.
@@ -38,16 +45,8 @@ export async function afterBreakdown({ cwd, env, signal, trigger }: Host, error:
   const { result, bypassed } = decide(unreadReview({ complete: false }), config, [], { hook: true });
   if (!bypassed) throw error;
 
-  const { id, startedAt } = new RunLog();
-  const report = blankReport({
-    id,
-    trigger,
-    bypassed,
-    startedAt: startedAt.toISOString(),
-    reason: explain(error),
-    notices: [UNREVIEWED],
-  });
+  const report = { ...breakdownReport(trigger, error), bypassed, notices: [UNREVIEWED] };
   const store = repo && openStore(repo, env, (message) => report.notices.push(message));
-  store?.tryTo(() => store.runs.put(id, { report, replies: [], document: null }));
+  store?.tryTo(() => store.runs.put(report.id, { report, replies: [], document: null }));
   return { report, result };
 }

@@ -1,7 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import { existsSync, readFileSync, realpathSync, rmdirSync, rmSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, relative, sep } from 'node:path';
 import { writeAtomic } from '../../core/atomic.js';
+import { removeIfEmpty } from '../../core/paths.js';
 
 /** Someone else's file, opened so that saving it changes only what was edited. */
 export interface TextFile {
@@ -39,11 +40,7 @@ export function isInside(folder: string, path: string): boolean {
 /** Removes a file, and the folders below `top` that this leaves empty. */
 export function removeFile(path: string, top: string): void {
   rmSync(path, { force: true });
-  try {
-    for (let folder = dirname(path); folder !== top && isInside(top, folder); folder = dirname(folder)) {
-      rmdirSync(folder);
-    }
-  } catch {
-    // It holds something else.
+  for (let folder = dirname(path); folder !== top && isInside(top, folder); folder = dirname(folder)) {
+    removeIfEmpty(folder);
   }
 }

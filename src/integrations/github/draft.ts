@@ -7,8 +7,7 @@ import type { Store } from '../../store/store.js';
 import { findRun, pastRuns } from '../../workflows/history.js';
 import type { GitHub } from './client.js';
 import { type Placed, type PullFile, placeInDiff } from './placement.js';
-import type { Pull } from './pull.js';
-import { pullLabel } from './pull.js';
+import { type Pull, pullLabel } from './pull.js';
 
 const MAX_INLINE = 5;
 

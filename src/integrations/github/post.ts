@@ -3,8 +3,7 @@ import type { GitHub } from './client.js';
 import type { Draft } from './draft.js';
 import { hasStatus } from './failure.js';
 import { isSamePlace, type Placed } from './placement.js';
-import type { LineComment, Post, PullReview } from './pull.js';
-import { keysOf } from './pull.js';
+import { keysOf, type LineComment, type Post, type PullReview } from './pull.js';
 
 export interface Posted {
   url: string;

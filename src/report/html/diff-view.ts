@@ -34,21 +34,17 @@ function citedLines(finding: Finding, lines: readonly DiffLine[]): DiffLine[] {
 
 function diffWithFindings(diff: FileDiff, findings: readonly Finding[], report: Report): Content {
   const lines = diff.hunks.flatMap((hunk) => hunk.lines);
-  const marked = new Set<DiffLine>();
-  const cardsAfter = new Map<DiffLine | undefined, Markup[]>();
-  for (const finding of findings) {
-    const cited = citedLines(finding, lines);
-    for (const line of cited) marked.add(line);
-    const last = cited.at(-1);
-    cardsAfter.set(last, [...(cardsAfter.get(last) ?? []), findingCard(finding, report, last !== undefined)]);
-  }
+  const cited = new Map(findings.map((finding) => [finding, citedLines(finding, lines)]));
+  const marked = new Set([...cited.values()].flat());
+  const endingAt = groupBy(findings, (finding) => cited.get(finding)?.at(-1));
+  const cardsAfter = (line?: DiffLine) => endingAt.get(line)?.map((finding) => findingCard(finding, report, !!line));
   const row = (line: DiffLine): Markup =>
-    html`<div class="line ${LINE_CLASS[line.kind]}${marked.has(line) && ' cited'}"><i>${line.oldLine}</i><i>${line.newLine}</i><code>${clip(line.text, MAX_LINE_LENGTH)}</code></div>${cardsAfter.get(line)}`;
+    html`<div class="line ${LINE_CLASS[line.kind]}${marked.has(line) && ' cited'}"><i>${line.oldLine}</i><i>${line.newLine}</i><code>${clip(line.text, MAX_LINE_LENGTH)}</code></div>${cardsAfter(line)}`;
   const hunks = diff.hunks.map(
     (hunk) =>
       html`<div class="line hunk"><code>@@ −${hunk.oldStart} +${hunk.newStart} @@</code></div>${hunk.lines.map(row)}`,
   );
-  return [html`<div class="code">${hunks}</div>`, cardsAfter.get(undefined)];
+  return [html`<div class="code">${hunks}</div>`, cardsAfter()];
 }
 
 function fileHeading(path: string | null, diff?: FileDiff, result?: FileResult): Markup {

@@ -11,15 +11,8 @@ import type { AuditOptions } from './audit.js';
 
 const BYTES_PER_TOKEN = 4;
 
-interface Cost {
-  files: Set<string>;
-  packets: number;
-  calls: number;
-  tokens: number;
-}
-
 /** What is still to send, given the calls that earlier runs finished. */
-function estimate(plan: Plan, saved: SavedReply[]): Cost {
+function estimate(plan: Plan, saved: SavedReply[]) {
   const tasks = plan.chunks.length > 0 ? schedule(plan, saved).tasks : [];
   const bytes = sum(tasks.map((task) => Buffer.byteLength(promptFor(plan, task))));
   return {
