@@ -57,7 +57,8 @@ function readConfidence(value: unknown): number | null {
 
 const prose = loose((value) => asText(value).trim());
 const optionalText = loose(textOrNull);
-const textList = loose((value) => asList(value).flatMap((item) => textOrNull(item) ?? []));
+const isSomething = (item: string | null): item is string => item !== null && !/^no(?:thing|ne)\.?$/i.test(item);
+const textList = loose((value) => asList(value).map(textOrNull).filter(isSomething));
 
 const severity = z.pipe(
   loose((value) => SEVERITY_WORDS.get(/[a-z\d]+/.exec(asText(value).toLowerCase())?.[0] ?? '')),

@@ -33,7 +33,7 @@ function describeFault([field, index, key]: readonly PropertyKey[]): string {
   return `finding ${index + 1} of the reply has no readable ${key === 'title' ? 'title' : 'severity'}`;
 }
 
-function readObject(source: string, blockOn: Severity): ParsedReply {
+function readObject(source: string, prompt: string, blockOn: Severity): ParsedReply {
   const intact = parseJson(source);
   const value = intact ?? repairJson(source);
   if (value === undefined) return { unreadable: 'the reply is not valid JSON' };
@@ -50,7 +50,8 @@ function readObject(source: string, blockOn: Severity): ParsedReply {
   if (findings.length === 0 && summary === '' && checked.length === 0) {
     return { unreadable: 'the reply has no findings, no summary and nothing checked' };
   }
-  if (findings.length + checked.length + resolved.length === 0 && notChecked.length > 0) {
+  const ruledOn = resolved.filter((id) => prompt.includes(id));
+  if (findings.length + checked.length + ruledOn.length === 0 && notChecked.length > 0) {
     return { unreadable: `the reply lists only what it did not check: ${oneLine(notChecked.join('; '), 200)}` };
   }
   const homeless = findings.find((finding) => finding.file === null && isAtLeast(finding.severity, blockOn));
@@ -74,7 +75,7 @@ function harshness({ findings, verdict }: Reply): number {
 export function parseReply(text: string, prompt: string, blockOn: Severity = 'P1'): ParsedReply {
   if (text.trim() === '') return { unreadable: 'the reply is empty' };
   const { objects, prose, cutOff, copied } = scanObjects(text, prompt, REPLY_KEYS);
-  const results = objects.map((source) => readObject(source, blockOn));
+  const results = objects.map((source) => readObject(source, prompt, blockOn));
   const replies = results.flatMap((result) => ('reply' in result ? [result.reply] : []));
   const blocking = replies.filter((reply) => blocks(reply, blockOn));
   const reply = (blocking.length > 0 ? blocking : replies).sort((a, b) => harshness(a) - harshness(b)).at(-1);

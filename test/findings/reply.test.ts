@@ -13,6 +13,12 @@ const withFinding = (fields) =>
   JSON.stringify({ findings: [{ file: 'a.js', severity: 'P1', title: 'Bug', ...fields }] });
 
 describe('a reply is read generously', () => {
+  it('with nothing checked, if it rules on a finding that it was asked about, or left nothing unchecked', () => {
+    const ruling = JSON.stringify({ ...pass, resolved: ['a3f9c1'], notChecked: ['the tests'] });
+    expect(read(ruling, '- id a3f9c1 P1: Bug').reply).toMatchObject({ resolved: ['a3f9c1'] });
+    expect(read(JSON.stringify({ ...pass, notChecked: ['Nothing'] })).reply).toMatchObject({ notChecked: [] });
+  });
+
   it.each([
     ['alone', BLOCK],
     ['in a fence', `\`\`\`json\n${JSON.stringify(block, null, 2)}\n\`\`\``],
@@ -77,6 +83,8 @@ describe('a reply is unreadable', () => {
       '{"verdict":"APPROVE","summary":"Fine.","findings":[],"checked":[],"notChecked":["the whole diff"]}',
       /only what it did not check: the whole diff/,
     ],
+    [JSON.stringify({ ...pass, checked: ['Nothing.'], notChecked: ['all'] }), /only what it did not check/],
+    [JSON.stringify({ ...pass, resolved: ['a3f9c1'], notChecked: ['all'] }), /only what it did not check/],
     ['{"verdict":"APPROVE","summary":"Fine."}', /no list of findings/],
     ['{"summary":"Fine.","findings":null}', /no list of findings/],
     ['{"verdict":"ERROR","summary":"Timed out.","findings":[]}', /unknown verdict/],
