@@ -116,6 +116,19 @@ describe('decisions', () => {
     expect(run({ findings: [finding], opinions, decisions }).verdict).toBe('CONCERNS');
   });
 
+  it.each([
+    ['P1', 'APPROVE'],
+    ['P3', 'CONCERNS'],
+  ])('a dismissed %s beside an open P3, from a reviewer who objects: %s', (severity, verdict) => {
+    const findings = [aFinding({ severity }), aFinding({ id: 'b00000', file: 'b.js', severity: 'P3' })];
+    expect(run({ findings, opinions: said('BLOCK'), decisions: rule('dismissed', findings[0]) }).verdict).toBe(verdict);
+  });
+
+  it('a dismissal is not used up by a fixed finding while its code is raised on another line', () => {
+    const findings = [aFinding({ state: 'fixed' }), aFinding({ id: 'b00000', line: 9, endLine: 9 })];
+    expect(run({ findings, decisions }).findings.map(({ state }) => state)).toEqual(['fixed', 'dismissed']);
+  });
+
   it('a deferral never unblocks', () => {
     const minor = aFinding({ severity: 'P2' });
     const review = { findings: [minor], decisions: rule('deferred', minor) };

@@ -1,6 +1,6 @@
 import { utimesSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { BUG, ledgers, POLICY } from './support.js';
+import { BUG, ledgers, POLICY, THRESHOLDS } from './support.js';
 
 const open = ledgers();
 const BASE = { f: 'a', g: 'a' };
@@ -106,6 +106,27 @@ test('a re-review that has ruled on the findings is not paid for again while the
   const cured = query(BASE, { ...BLOCKED, h: 'a' });
   await ledger.cache(cured, reviewOf(cured, { findings: [{ ...BUG, state: 'fixed' }] }));
   expect(await next(BASE, { ...BLOCKED, h: 'a' })).toBe('passes');
+});
+
+test('a review that has ruled on only some of the findings is no answer to the block', async () => {
+  const { next, ledger, query, reviewOf } = await blocked({ findings: [BUG, { ...BUG, id: 'b00000', line: 9 }] });
+  const cured = query(BASE, { ...BLOCKED, h: 'a' });
+  await ledger.cache(cured, reviewOf(cured, { findings: [{ ...BUG, state: 'fixed' }] }));
+  expect(await next(BASE, { ...BLOCKED, h: 'a' })).toBe('re-reviews');
+});
+
+test('a pass of one blocked file leaves the block on the other', async () => {
+  const { next, reviewed, query } = await blocked({ findings: [BUG, { ...BUG, id: 'b00000', file: 'g' }] });
+  await reviewed(query(BASE, { f: 'c', g: 'a' }));
+  expect(await next(BASE, { f: 'a', g: 'c' })).toBe('re-reviews');
+});
+
+test('a cached review that blocks under a stricter threshold comes before a later one that passes', async () => {
+  const { reviewed, query, ledger } = open();
+  await reviewed(query(BASE, BLOCKED), { findings: [{ ...BUG, severity: 'P2' }] });
+  await reviewed(query(BASE, BLOCKED, BY_HAND), {}, { secondOpinion: true });
+  const { review } = await ledger.lookUp(query(BASE, BLOCKED, { thresholds: { ...THRESHOLDS, blockOn: 'P2' } }));
+  expect(review.findings).toMatchObject([{ id: BUG.id }]);
 });
 
 test('a new question is asked, block or not', async () => {
