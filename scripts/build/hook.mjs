@@ -13,6 +13,7 @@ const SET_ASIDE = {
   secretlint: ['@secretlint/core', '@secretlint/secretlint-rule-preset-recommend'],
   cosmiconfig: ['cosmiconfig'],
   ora: ['ora'],
+  undici: ['undici'],
 };
 
 const START = '"use strict";const __url=require("node:url").pathToFileURL(__filename).href;';

@@ -7,6 +7,8 @@ import { withDiscoveredModels } from '../../src/models/discover.js';
 import { Sandbox } from '../support/sandbox.mjs';
 import { KEY, serve } from './openai-support.js';
 
+vi.mock('node:timers/promises', () => import('../support/instant-sleep.mjs'));
+
 const DAY = 24 * 3600;
 const CLAUDE = { name: 'claude', families: ['anthropic'] };
 

@@ -1,20 +1,8 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { callModel, probeModel } from '../../src/models/call.js';
-import { KEY, modelAt, serve } from './openai-support.js';
+import { probeModel } from '../../src/models/call.js';
+import { call, env, KEY, modelAt, refusal, rejection, SCHEMA, serve } from './openai-support.js';
 
-const SCHEMA = { type: 'object', properties: {}, required: [], additionalProperties: false };
-const env = { ...process.env, OPENROUTER_API_KEY: KEY, LOCAL_SECRET_NAME: KEY };
-
-function call(model, fields = {}) {
-  const defaults = { role: 'review', prompt: 'Review this.', cwd: '.', schema: SCHEMA, effort: null, web: false };
-  return callModel(model, { ...defaults, timeoutMs: 20_000, env, ...fields });
-}
-const failureOf = (promise) => promise.then(expect.unreachable, (error) => error);
-const refusal = (status, message, wait = '0') => ({
-  status,
-  body: { error: { message } },
-  headers: { 'retry-after': wait },
-});
+vi.mock('node:timers/promises', () => import('../support/instant-sleep.mjs'));
 
 describe('a request', () => {
   it.each([true, false])('is answered (streamed: %s), under a strict schema', async (stream) => {
@@ -38,7 +26,7 @@ describe('a request', () => {
   it("carries OpenRouter's key and parameters to OpenRouter only", async () => {
     const server = await serve();
     await call(modelAt(server, {}, 'openrouter'), { effort: 'low', web: true });
-    await call(modelAt(server, {}, 'ollama'), { schema: null });
+    await call(modelAt(server), { schema: null });
     const [router, local] = server.requests;
     expect(router.headers.authorization).toBe(`Bearer ${KEY}`);
     expect(router.body).toMatchObject({
@@ -87,48 +75,27 @@ describe('a request', () => {
   });
 });
 
-describe('retries', () => {
-  it.each([
-    ['a 429', refusal(429, 'slow down')],
-    ['a 503 with a date', refusal(503, 'busy', new Date(0).toUTCString())],
-    ['a 402 with Retry-After', refusal(402, 'in-flight budget')],
-    ['an error inside a stream', { error: { code: 502, message: 'provider down' } }],
-    ['an error inside a 200', { error: { code: 502, message: 'provider down' }, stream: false }],
-    ['a dropped connection', { drop: true }],
-  ])('get past %s', async (_, step) => {
-    const server = await serve([step, { content: 'fine' }]);
-    expect((await call(modelAt(server))).text).toBe('fine');
-    expect(server.bodies()).toHaveLength(2);
-  });
-
-  it('stop after three, and leave none to the caller', async () => {
-    const server = await serve([refusal(500, 'broken')]);
-    expect(await failureOf(call(modelAt(server)))).toMatchObject({ message: '500 broken', retryable: false });
-    expect(server.bodies()).toHaveLength(4);
-  });
-
-  it('do not wait out a long Retry-After, and say when to come back', async () => {
-    const server = await serve([refusal(429, 'daily limit', '3600')]);
-    const error = await failureOf(call(modelAt(server)));
-    expect(error).toMatchObject({ code: 'RATE_LIMIT', message: 'try again in 3600 s: 429 daily limit' });
-    expect(server.bodies()).toHaveLength(1);
-  });
-
+describe('failed retries', () => {
   it('are followed by the fallback model', async () => {
     const server = await serve(({ model }) => (model === 'qwen3' ? refusal(502, 'down') : {}));
     expect((await call(modelAt(server, { fallbackModel: 'qwen2.5' }))).model).toBe('qwen2.5');
-    expect(server.bodies().map(({ model }) => model)).toEqual([...Array(4).fill('qwen3'), 'qwen2.5']);
+    expect(
+      server
+        .bodies()
+        .map(({ model }) => model)
+        .join(' '),
+    ).toMatch(/^(qwen3 ){4,}qwen2.5$/);
   });
 
   it('name both models when the fallback fails too', async () => {
     const server = await serve([refusal(404, 'gone')]);
-    const error = await failureOf(call(modelAt(server, { fallbackModel: 'qwen2.5' })));
+    const error = await rejection(call(modelAt(server, { fallbackModel: 'qwen2.5' })));
     expect(error.message).toBe('qwen3: 404 gone; then qwen2.5: 404 gone');
   });
 
   it("never let another family answer under the reviewer's name", async () => {
     const server = await serve([refusal(404, 'gone')]);
-    await failureOf(call(modelAt(server, { fallbackModel: 'anthropic/claude-test' })));
+    await rejection(call(modelAt(server, { fallbackModel: 'anthropic/claude-test' })));
     expect(server.bodies().map(({ model }) => model)).toEqual(['qwen3']);
   });
 });
@@ -149,7 +116,6 @@ describe('failures', () => {
     ['CLI_ERROR', 'no such model', { status: 404, body: { detail: 'no such model' } }],
     ['CLI_ERROR', '307', { status: 307, headers: { location: '/v1/chat/completions' } }],
     ['BAD_OUTPUT', 'output limit', { content: '{"findings": [', finish: 'length' }],
-    ['BAD_OUTPUT', 'before its end', { finish: null }],
     ['BAD_OUTPUT', 'empty', { content: '' }],
     ['BAD_OUTPUT', 'empty', { content: '<think>{"findings": []}' }],
     ['BAD_OUTPUT', 'empty', { status: 200, body: { choices: 7 } }],
@@ -157,34 +123,25 @@ describe('failures', () => {
     ['PERMISSION', 'refused', { finish: 'content_filter' }],
   ])('%s (%s) ends the call at once', async (code, words, step) => {
     const server = await serve([step]);
-    const error = await failureOf(call(modelAt(server)));
+    const error = await rejection(call(modelAt(server)));
     expect(error).toMatchObject({ code, message: expect.stringContaining(words) });
     expect(server.bodies()).toHaveLength(1);
-  });
-
-  it('include a prompt that the server cut without a word', async () => {
-    const server = await serve([{ promptTokens: 2050 }]);
-    const code = 'const total = prices.reduce((a, b) => a + b, 0);\n'.repeat(400);
-    const error = await failureOf(call(modelAt(server), { prompt: code }));
-    expect(error).toMatchObject({ code: 'TOO_LARGE', hint: expect.stringContaining('OLLAMA_CONTEXT_LENGTH') });
-    const mostlySpace = `${' '.repeat(60)}x\n`.repeat(1600);
-    await expect(call(modelAt(server), { prompt: mostlySpace })).resolves.toMatchObject({ model: 'qwen3' });
   });
 
   it('include a server that is down', async () => {
     const server = await serve();
     await server.close();
-    const error = await failureOf(call(modelAt(server)));
+    const error = await rejection(call(modelAt(server)));
     expect(error).toMatchObject({ code: 'NETWORK', message: expect.stringContaining('ECONNREFUSED') });
   });
 
   it('include an answer that stalls, which an abort also ends', async () => {
     const server = await serve([{ hang: true }]);
-    expect((await failureOf(call(modelAt(server), { timeoutMs: 200 }))).code).toBe('TIMEOUT');
+    expect((await rejection(call(modelAt(server), { timeoutMs: 200 }))).code).toBe('TIMEOUT');
     const stop = new AbortController();
     const reason = new Error('interrupted');
     const seen = server.requests.length;
-    const pending = failureOf(call(modelAt(server, { fallbackModel: 'qwen2.5' }), { signal: stop.signal }));
+    const pending = rejection(call(modelAt(server, { fallbackModel: 'qwen2.5' }), { signal: stop.signal }));
     await expect.poll(() => server.requests.length, { timeout: 10_000 }).toBeGreaterThan(seen);
     stop.abort(reason);
     expect(await pending).toBe(reason);
@@ -192,7 +149,7 @@ describe('failures', () => {
 
   it('never hold the key, nor does an answer', async () => {
     const settings = { apiKeyEnv: 'LOCAL_SECRET_NAME' };
-    const error = await failureOf(call(modelAt(await serve([{}], { key: 'another' }), settings)));
+    const error = await rejection(call(modelAt(await serve([{}], { key: 'another' }), settings)));
     expect(error.message).toBe('401 Invalid key: Bearer $LOCAL_SECRET_NAME');
     const answer = await call(modelAt(await serve([{ content: `you sent ${KEY}` }]), settings));
     expect(answer.text).toBe('you sent $LOCAL_SECRET_NAME');

@@ -1,4 +1,5 @@
 import { IncompleteError, messageOf } from '../../core/errors.js';
+import { ConnectionError, PATIENCE } from '../../core/outage.js';
 import { oneLine } from '../../core/text.js';
 import { LOG_IN_HINT } from './token.js';
 
@@ -23,7 +24,12 @@ export function hasStatus(error: unknown, ...statuses: number[]): error is GitHu
 export interface Refusal {
   status: number | null;
   headers: Record<string, string | undefined>;
+  /** With no status, this is written to follow the words "got no answer". */
   reason: string;
+  /** The next step, where the fault lies with a proxy or a certificate. */
+  hint: string | null;
+  /** How long the same request is worth sending again. */
+  patienceMs: number;
 }
 
 interface Answer {
@@ -32,15 +38,19 @@ interface Answer {
   data?: { message?: string; errors?: unknown };
 }
 
-export function refusalOf(error: unknown): Refusal {
-  const { response } = error as { response?: Answer };
-  if (!response) return { status: null, headers: {}, reason: oneLine(messageOf(error), 300) };
+/** Makes sense of what Octokit threw. `route` names the proxy, if one is on the way. */
+export function readRefusal(error: unknown, route: string): Refusal {
+  const { response, cause } = error as { response?: Answer; cause?: unknown };
+  if (!response) {
+    const { message, hint, patienceMs } =
+      cause instanceof ConnectionError ? cause : new ConnectionError(`: ${oneLine(messageOf(error), 300)}`, null);
+    return { status: null, headers: {}, reason: message, hint, patienceMs };
+  }
+  const { status, headers, data } = response;
   // Reviews give their errors as strings, and other endpoints as objects.
-  const details = [response.data?.errors ?? []]
-    .flat()
-    .map((item) => (typeof item === 'string' ? item : JSON.stringify(item)));
-  const reason = oneLine([response.data?.message ?? 'no reason given', ...details].join(': '), 300);
-  return { status: response.status, headers: response.headers, reason };
+  const details = [data?.errors ?? []].flat().map((item) => (typeof item === 'string' ? item : JSON.stringify(item)));
+  const reason = oneLine([data?.message ?? `no reason given${route}`, ...details].join(': '), 300);
+  return { status, headers, reason, hint: null, patienceMs: status >= 500 ? PATIENCE.outage : PATIENCE.none };
 }
 
 /** How long GitHub wants to be left alone, in the order that its documentation gives; null if this is no rate limit. */
@@ -65,7 +75,7 @@ function hintFor(status: number | null, isWrite: boolean): string {
   );
 }
 
-export function failureOf({ status, reason }: Refusal, method: string, url: string): GitHubError {
-  const outcome = status === null ? 'got no answer' : `was answered with ${status}`;
-  return new GitHubError(status, `${method} ${url} ${outcome}: ${reason}`, hintFor(status, method !== 'GET'));
+export function explainRefusal({ status, reason, hint }: Refusal, method: string, url: string): GitHubError {
+  const outcome = status === null ? `got no answer${reason}` : `was answered with ${status}: ${reason}`;
+  return new GitHubError(status, `${method} ${url} ${outcome}`, hint ?? hintFor(status, method !== 'GET'));
 }

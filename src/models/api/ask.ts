@@ -1,46 +1,55 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { ModelError } from '../../core/errors.js';
+import { Backoff } from '../../core/outage.js';
+import { throughProxy } from '../../core/proxy.js';
 import type { ModelAnswer, ModelCall } from '../types.js';
-import { clientFor } from './client.js';
-import { complete, wholeAnswer } from './completion.js';
-import { withDeadline } from './deadline.js';
+import { clientFor, withDeadline } from './client.js';
+import { type Completion, complete, finishedAnswer } from './completion.js';
+import { markEnds, refuseIfCut } from './cut-prompt.js';
 import { type Endpoint, withoutKey } from './endpoint.js';
-import { setbackOf } from './errors.js';
-import { dropRefused, extrasFor, requestBody } from './request.js';
+import { ChatRequest } from './request.js';
+import { readSetback } from './setback.js';
 
-const RETRIES = 3;
-const FIRST_WAIT_MS = 500;
-/** Past this, the next reviewer is the better use of the person's time. */
-const LONGEST_WAIT_MS = 60_000;
+function hideKey(completion: Completion, endpoint: Endpoint): Completion {
+  const { text, refusal } = completion;
+  return { ...completion, text: withoutKey(text, endpoint), refusal: withoutKey(refusal, endpoint) };
+}
+
+function outOfCredit({ text }: Completion): ModelError {
+  return new ModelError('RATE_LIMIT', "the account's credit did not pay for a whole answer", {
+    hint: 'Add credit to the account, or choose another reviewer with --reviewer.',
+    raw: text,
+  });
+}
 
 async function withRetries(id: string, call: ModelCall, endpoint: Endpoint, signal: AbortSignal): Promise<ModelAnswer> {
-  const deadline = Date.now() + call.timeoutMs;
   const client = clientFor(endpoint);
-  const extras = extrasFor(call);
-  for (let retries = 0; ; ) {
+  const request = new ChatRequest(id, endpoint, call);
+  const backoff = new Backoff(signal, Date.now() + call.timeoutMs);
+  for (;;) {
+    let completion: Completion | undefined;
     try {
-      const completion = await complete(client, requestBody(id, call, endpoint, extras), signal);
-      const [text, refusal] = [withoutKey(completion.text, endpoint), withoutKey(completion.refusal, endpoint)];
+      const marked = markEnds(call);
+      completion = hideKey(await complete(client, request.build(marked), signal), endpoint);
+      refuseIfCut(marked, completion);
+      if (completion.finish === 'length' && request.isShortOfCredit) throw outOfCredit(completion);
       return {
-        text: wholeAnswer({ ...completion, text, refusal }, call.prompt),
+        text: finishedAnswer(completion),
         model: completion.model ?? id,
-        effort: extras.has('effort') ? call.effort : null,
+        effort: request.hasEffort ? call.effort : null,
         usage: completion.usage,
       };
     } catch (error) {
       signal.throwIfAborted();
-      const setback = setbackOf(error, endpoint);
-      if (dropRefused(extras, setback)) continue;
-      // The jitter keeps parallel packets from coming back all at once.
-      const wait = setback.retryAfterMs ?? FIRST_WAIT_MS * 2 ** retries * (0.75 + Math.random() / 4);
-      const hasTime = wait <= LONGEST_WAIT_MS && Date.now() + wait < deadline;
-      if (!setback.passing || !hasTime || retries++ === RETRIES) throw setback.error;
-      await sleep(wait, undefined, { signal });
+      const setback = readSetback(error, endpoint);
+      if (request.adapt(setback, completion)) continue;
+      if (!(await backoff.pause(setback.patienceMs, setback.retryAfterMs))) throw setback.error;
     }
   }
 }
 
 /** Asks one model id. The call's timeout covers every attempt and the waits between them. */
 export function ask(id: string, call: ModelCall, endpoint: Endpoint): Promise<ModelAnswer> {
+  const what = id + throughProxy(endpoint.baseUrl, endpoint.env);
   const hint = 'Raise timeoutSeconds in the config, or choose a faster model.';
-  return withDeadline(call, { what: id, hint }, (signal) => withRetries(id, call, endpoint, signal));
+  return withDeadline(call, { what, hint }, (signal) => withRetries(id, call, endpoint, signal));
 }

@@ -1,8 +1,10 @@
 import type { Env } from '../../core/env.js';
 import { ModelError } from '../../core/errors.js';
 import { digest } from '../../core/hash.js';
+import { PATIENCE } from '../../core/outage.js';
 import { withCache } from '../cache.js';
 import type { Endpoint } from './endpoint.js';
+import type { LookUpOptions } from './lookup.js';
 import { type Choice, type Needs, strongestOfEachFamily } from './strongest.js';
 
 const FRESH_MS = 24 * 60 * 60 * 1000;
@@ -13,9 +15,9 @@ interface Discovery {
   choices: Choice[];
 }
 
-async function fetchChoices(endpoint: Endpoint, needs: Needs, signal?: AbortSignal): Promise<Choice[]> {
+async function fetchChoices(endpoint: Endpoint, needs: Needs, options: LookUpOptions): Promise<Choice[]> {
   const { listModels } = await import('./lookup.js');
-  const choices = strongestOfEachFamily((await listModels(endpoint, signal)) ?? [], needs);
+  const choices = strongestOfEachFamily((await listModels(endpoint, options)) ?? [], needs);
   if (choices.length > 0) return choices;
   const kind = needs.free ? 'free model' : 'model';
   throw new ModelError('CLI_ERROR', `it lists no ${kind} with a context of ${needs.contextTokens} tokens`);
@@ -32,7 +34,8 @@ export async function chooseFromList(
   const known = withCache<Discovery, Discovery | null>(env, FOLDER, (records) => records.get(key));
   if (known && Math.abs(Date.now() - known.at) < FRESH_MS) return known.choices;
   try {
-    const choices = await fetchChoices(endpoint, needs, signal);
+    const patienceMs = known ? PATIENCE.none : PATIENCE.minuteLimit;
+    const choices = await fetchChoices(endpoint, needs, { signal, patienceMs });
     withCache<Discovery, void>(env, FOLDER, (records) => records.put(key, { at: Date.now(), choices }));
     return choices;
   } catch (error) {

@@ -1,17 +1,23 @@
 import type OpenAI from 'openai';
 import { APIError } from 'openai';
 import { Stream } from 'openai/streaming';
+import { sum } from '../../core/collections.js';
 import { ModelError } from '../../core/errors.js';
-import { fieldsOf, isRecord, numberOf } from '../../core/json.js';
+import { type Fields, fieldsOf, isRecord, numberOf } from '../../core/json.js';
+import { ConnectionError, PATIENCE } from '../../core/outage.js';
 import type { Usage } from '../../core/report.js';
+import { fromOllamaEvent } from './ollama.js';
 
 export interface Completion {
   text: string;
   refusal: string;
-  /** Null when a stream ended without one. */
-  finish: string | null;
+  /** Why the model stopped; empty until it has. */
+  finish: string;
   model: string | null;
   usage: Usage | null;
+  /** Tokens of the prompt that came from the server's cache. Some servers leave them out of `usage.inputTokens`. */
+  cachedTokens: number;
+  isFromOllama: boolean;
 }
 
 /** Content is a string, or a list of parts of which only the text is the answer. */
@@ -21,9 +27,17 @@ function textIn(content: unknown): string {
   return content.map(fieldsOf).reduce((text, part) => (part.type === 'text' ? text + textIn(part.text) : text), '');
 }
 
-/** Takes in a whole response or one event of a stream. Any server may answer, so no field is taken on trust. */
-function absorb(completion: Completion, data: unknown, headers: Headers): void {
-  const body = fieldsOf(data);
+/** OpenAI, DeepSeek, llama.cpp and gateways to Anthropic each have their own field, and some fill in two. */
+function countCached(usage: Fields, timings: Fields): number {
+  const counts = [fieldsOf(usage.prompt_tokens_details).cached_tokens, usage.prompt_cache_hit_tokens, timings.cache_n];
+  const anthropic = [usage.cache_read_input_tokens, usage.cache_creation_input_tokens];
+  const known = (values: unknown[]) => values.map((value) => numberOf(value) ?? 0);
+  return Math.max(...known(counts), sum(known(anthropic)));
+}
+
+/** Adds a whole response or one event of a stream. Any server may answer, so no field is taken on trust. */
+function addEvent(completion: Completion, data: unknown, headers: Headers): void {
+  const body = fieldsOf(fromOllamaEvent(data) ?? data);
   const choice = fieldsOf(Array.isArray(body.choices) ? body.choices[0] : null);
   const error = body.error || choice.error || (choice.finish_reason === 'error' && { message: 'the model failed' });
   if (error) throw new APIError(undefined, error, undefined, headers);
@@ -33,6 +47,7 @@ function absorb(completion: Completion, data: unknown, headers: Headers): void {
   completion.refusal += textIn(message.refusal);
   completion.finish = textIn(choice.finish_reason) || completion.finish;
   completion.model = textIn(body.model) || completion.model;
+  completion.isFromOllama ||= body.system_fingerprint === 'fp_ollama';
   if (isRecord(body.usage)) {
     const { prompt_tokens, completion_tokens, cost } = body.usage;
     completion.usage = {
@@ -40,47 +55,59 @@ function absorb(completion: Completion, data: unknown, headers: Headers): void {
       outputTokens: numberOf(completion_tokens),
       costUsd: numberOf(cost),
     };
+    completion.cachedTokens = countCached(body.usage, fieldsOf(body.timings));
   }
 }
 
-/** One request. Some servers answer in one piece even when asked to stream. */
-export async function complete(client: OpenAI, body: object, signal: AbortSignal): Promise<Completion> {
-  const response = await client.post('/chat/completions', { body, signal }).asResponse();
-  const completion: Completion = { text: '', refusal: '', finish: null, model: null, usage: null };
-  if (response.headers.get('content-type')?.includes('text/event-stream')) {
-    const events = Stream.fromSSEResponse<unknown>(response, new AbortController(), client);
-    for await (const event of events) absorb(completion, event, response.headers);
-  } else {
-    absorb(completion, await response.json(), response.headers);
-    completion.finish ??= 'stop';
+/** Null for an answer in one piece, which some servers give even when asked to stream. */
+function openStream(response: Response, client: OpenAI): AsyncIterable<unknown> | null {
+  const type = response.headers.get('content-type') ?? '';
+  if (type.includes('text/event-stream')) return Stream.fromSSEResponse(response, new AbortController(), client);
+  if (!type.includes('ndjson') || !response.body) return null;
+  return Stream.fromReadableStream(response.body, new AbortController(), client);
+}
+
+/** One request, read to its end. */
+export async function complete(
+  client: OpenAI,
+  { path, body }: { path: string; body: object },
+  signal: AbortSignal,
+): Promise<Completion> {
+  const response = await client.post(path, { body, signal }).asResponse();
+  const completion: Completion = {
+    text: '',
+    refusal: '',
+    finish: '',
+    model: null,
+    usage: null,
+    cachedTokens: 0,
+    isFromOllama: false,
+  };
+  const events = openStream(response, client);
+  if (!events) {
+    addEvent(completion, await response.json(), response.headers);
+    return { ...completion, finish: completion.finish || 'stop' };
+  }
+  const broken = new ConnectionError(': the answer broke off before its end', null, PATIENCE.outage);
+  try {
+    for await (const event of events) addEvent(completion, event, response.headers);
+  } catch (error) {
+    // A stream that is closed in the middle of an event leaves half of its JSON.
+    throw error instanceof SyntaxError ? broken : error;
   }
   // An aborted stream just ends.
   signal.throwIfAborted();
+  if (!completion.finish) throw broken;
   return completion;
 }
 
-/** No server's window is so small that it would cut a prompt of this many tokens. */
-const ALWAYS_FITS = 1500;
-
-/** A run of letters or of punctuation is rarely less than a token, however much space lies between. */
-function wasCut(prompt: string, tokensRead: number): boolean {
-  const runs = prompt.match(/\w+|[^\w\s]+/g)?.length ?? 0;
-  return runs > ALWAYS_FITS && tokensRead < runs * 0.6;
-}
-
-/** The answer, if the model read the whole prompt and finished. */
-export function wholeAnswer({ text, refusal, finish, usage }: Completion, prompt: string): string {
-  if (usage?.inputTokens && wasCut(prompt, usage.inputTokens)) {
-    throw new ModelError('TOO_LARGE', `the server cut the prompt: it read only ${usage.inputTokens} tokens of it`, {
-      hint: "Raise the server's context length (OLLAMA_CONTEXT_LENGTH for Ollama), or lower limits.packetBytes.",
-    });
-  }
+/** The answer, if the model gave one and finished it. */
+export function finishedAnswer({ text, refusal, finish }: Completion): string {
   if (refusal || finish === 'content_filter') {
     throw new ModelError('PERMISSION', 'the model or its content filter refused to answer', { raw: refusal || text });
   }
-  if (finish === 'length' || finish === null) {
-    const why = finish ? "at the model's output limit" : 'before its end';
-    throw new ModelError('BAD_OUTPUT', `the answer was cut off ${why}`, { raw: text });
+  if (finish === 'length') {
+    throw new ModelError('BAD_OUTPUT', "the answer was cut off at the model's output limit", { raw: text });
   }
   // Local reasoning models put their drafts in the content, where one could pass for the reply.
   const answer = text.replace(/^\s*<think>[\s\S]*?(<\/think>\s*|$)/, '');

@@ -1,32 +1,46 @@
-import { isRecord } from '../../core/json.js';
-import { clientFor } from './client.js';
-import { withDeadline } from './deadline.js';
+import { isRecord, listOf } from '../../core/json.js';
+import { Backoff, PATIENCE } from '../../core/outage.js';
+import { throughProxy } from '../../core/proxy.js';
+import { clientFor, withDeadline } from './client.js';
 import type { Endpoint } from './endpoint.js';
-import { setbackOf } from './errors.js';
+import { readSetback } from './setback.js';
 
 const TIMEOUT_MS = 10_000;
 
-/** A GET that costs nothing. Null when the server has no such path. */
-export function lookUp(endpoint: Endpoint, path: string, signal?: AbortSignal): Promise<unknown> {
-  const naming = { what: endpoint.baseUrl, hint: 'Check the connection, then try again.' };
-  return withDeadline({ timeoutMs: TIMEOUT_MS, signal }, naming, async (stop) => {
+export interface LookUpOptions {
+  signal?: AbortSignal;
+  /** The longest wait for an outage to pass. */
+  patienceMs?: number;
+  /** Makes the request a POST. */
+  body?: object;
+}
+
+/** A request that costs nothing. Null when the server has no such path. */
+export async function lookUp(endpoint: Endpoint, path: string, options: LookUpOptions = {}): Promise<unknown> {
+  const { signal, body, patienceMs = PATIENCE.brief } = options;
+  const what = endpoint.baseUrl + throughProxy(endpoint.baseUrl, endpoint.env);
+  const hint = 'Check the connection, then try again.';
+  const backoff = new Backoff(signal);
+  for (;;) {
     try {
-      const response = await clientFor(endpoint).get(path, { signal: stop }).asResponse();
-      return await response.json();
+      return await withDeadline({ timeoutMs: TIMEOUT_MS, signal }, { what, hint }, async (stop) => {
+        const sent = clientFor(endpoint).request({ method: body ? 'post' : 'get', path, body, signal: stop });
+        return (await sent.asResponse()).json();
+      });
     } catch (error) {
-      const setback = setbackOf(error, endpoint);
+      signal?.throwIfAborted();
+      const setback = readSetback(error, endpoint);
       if (setback.status === 404) return null;
-      throw setback.error;
+      if (!(await backoff.pause(Math.min(setback.patienceMs, patienceMs), setback.retryAfterMs))) throw setback.error;
     }
-  });
+  }
 }
 
 export type Listing = Record<string, unknown> & { id: string };
 
 /** Null when the server keeps no list. */
-export async function listModels(endpoint: Endpoint, signal?: AbortSignal): Promise<Listing[] | null> {
-  const body = await lookUp(endpoint, '/models', signal);
+export async function listModels(endpoint: Endpoint, options?: LookUpOptions): Promise<Listing[] | null> {
+  const body = await lookUp(endpoint, '/models', options);
   if (!isRecord(body) || !('data' in body)) return null;
-  const entries: unknown[] = Array.isArray(body.data) ? body.data : [];
-  return entries.filter((entry): entry is Listing => isRecord(entry) && typeof entry.id === 'string');
+  return listOf(body.data).filter((entry): entry is Listing => isRecord(entry) && typeof entry.id === 'string');
 }

@@ -30,7 +30,8 @@ const GENERATION_SECONDS = 270 * 24 * 3600;
 const MAX_PRICE = 100;
 const SPECIAL_PURPOSE = /guard|embed|moderation|search|audio|image|:(?!free$)/;
 
-function candidateOf(listing: Listing, needs: Needs): Candidate[] {
+/** Empty for a model that cannot serve as a reviewer. */
+function asCandidate(listing: Listing, needs: Needs): Candidate[] {
   const { id, architecture, context_length, created } = listing;
   const pricing = fieldsOf(listing.pricing);
   const outputs = isRecord(architecture) ? architecture.output_modalities : null;
@@ -54,7 +55,7 @@ function isFromKnownMaker({ id }: Candidate): boolean {
 
 /** The strongest recent model of each family, with its runner-up; strongest first. */
 export function strongestOfEachFamily(listings: readonly Listing[], needs: Needs): Choice[] {
-  const candidates = listings.flatMap((listing) => candidateOf(listing, needs));
+  const candidates = listings.flatMap((listing) => asCandidate(listing, needs));
   const families = groupBy(candidates, ({ family }) => family);
   const leaders = [...families.values()].flatMap((members) => {
     const newest = Math.max(...members.map(({ created }) => created));
