@@ -46,9 +46,11 @@ outputs:
 runs:
   using: composite
   steps:
-    - uses: actions/setup-node@v4
+    - uses: actions/setup-node@v7
       with:
         node-version: 20
+        # It may otherwise cache the reviewed repository's packages, which the action never installs.
+        package-manager-cache: false
 
     - name: Build reviewgate
       shell: bash

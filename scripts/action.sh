@@ -26,7 +26,7 @@ case "$INPUT_MODE" in
   *) refuse 'The mode input must be review, audit or merge.' ;;
 esac
 if [ "$INPUT_MODE" != merge ] && [ "$reviewer" = openrouter ] && [ -z "$INPUT_API_KEY" ]; then
-  refuse "The api-key input is empty, so nothing was reviewed. A run for a fork's pull request gets no secrets."
+  refuse "The api-key input is empty, so nothing was reviewed. A fork's pull request gets no secrets, and Dependabot's only the Dependabot secrets."
 fi
 
 # The model is defined in a user file, so that the repository's own config and rules still apply.

@@ -15,23 +15,35 @@ concurrency:
   group: reviewgate-${{ github.ref }}
   cancel-in-progress: true
 
+env:
+  # A private repository has code scanning only with GitHub Code Security. If yours does, set the Actions variable
+  # CODE_SCANNING to true.
+  UPLOAD_SARIF: ${{ github.event.repository.visibility == 'public' || vars.CODE_SCANNING == 'true' }}
+
 jobs:
   review:
     # A run for a fork's pull request gets no secrets, so it is skipped. docs/pull-requests.md has the alternatives.
     if: github.event_name == 'pull_request' && github.event.pull_request.head.repo.full_name == github.repository
     runs-on: ubuntu-latest
     permissions:
+      actions: read # for the SARIF upload, in a private repository
       contents: read
       pull-requests: write
       security-events: write
+    env:
+      # Dependabot's runs see only the Dependabot secrets. Add the key there too, and its pull requests are reviewed.
+      SKIP: ${{ github.actor == 'dependabot[bot]' && secrets.OPENROUTER_API_KEY == '' }}
     steps:
-      - uses: actions/checkout@v4
+      - if: env.SKIP == 'true'
+        run: echo '::warning::Not reviewed, because OPENROUTER_API_KEY is not among the Dependabot secrets.'
+      - uses: actions/checkout@v7
       - uses: OWNER/reviewgate@COMMIT
         id: reviewgate
+        if: env.SKIP != 'true'
         with:
           api-key: ${{ secrets.OPENROUTER_API_KEY }}
       - uses: github/codeql-action/upload-sarif@v4
-        if: ${{ !cancelled() && steps.reviewgate.outputs.sarif }}
+        if: ${{ !cancelled() && env.UPLOAD_SARIF == 'true' && steps.reviewgate.outputs.sarif }}
         with:
           sarif_file: ${{ steps.reviewgate.outputs.sarif }}
           category: reviewgate
@@ -47,14 +59,14 @@ jobs:
       matrix:
         shard: [1, 2, 3, 4]
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - uses: OWNER/reviewgate@COMMIT
         id: reviewgate
         with:
           mode: audit
           shard: ${{ matrix.shard }}/${{ strategy.job-total }}
           api-key: ${{ secrets.OPENROUTER_API_KEY }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() && steps.reviewgate.outputs.report }}
         with:
           name: audit-${{ matrix.shard }}
@@ -66,11 +78,12 @@ jobs:
     if: ${{ !cancelled() && github.event_name != 'pull_request' }}
     runs-on: ubuntu-latest
     permissions:
+      actions: read # for the SARIF upload, in a private repository
       contents: read
       security-events: write
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/download-artifact@v4
+      - uses: actions/checkout@v7
+      - uses: actions/download-artifact@v8
         with:
           pattern: audit-*
           merge-multiple: true
@@ -81,7 +94,8 @@ jobs:
           mode: merge
           reports: ${{ runner.temp }}/shards
       - uses: github/codeql-action/upload-sarif@v4
-        if: ${{ !cancelled() && steps.reviewgate.outputs.sarif }}
+        if: ${{ !cancelled() && env.UPLOAD_SARIF == 'true' && steps.reviewgate.outputs.sarif }}
         with:
           sarif_file: ${{ steps.reviewgate.outputs.sarif }}
-          category: reviewgate-audit
+          # Code scanning compares a pull request with the default branch only within one category.
+          category: reviewgate

@@ -1,6 +1,7 @@
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
+import { runInNewContext } from 'node:vm';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import { BLOCK, BUG, BUGGY, FILE } from '../../support/cart.mjs';
@@ -55,6 +56,41 @@ test('no expression is written into a script, and the example uses only what the
   expect(Object.keys(action.inputs)).toEqual(expect.arrayContaining(used));
   const read = [...JSON.stringify(steps).matchAll(/reviewgate\.outputs\.(\w+)/g)].map(([, name]) => name);
   expect(Object.keys(action.outputs)).toEqual(expect.arrayContaining(read));
+});
+
+/** The steps of one of the example's jobs that a runner would start. Its expressions are also valid JavaScript. */
+function startedSteps(name, { visibility = 'private', actor = 'ann', key = 'a-key', vars = {} }) {
+  const workflow = readYaml('docs/examples/reviewgate.yml');
+  const job = workflow.jobs[name];
+  const github = { actor, event: { repository: { visibility } } };
+  const steps = { reviewgate: { outputs: {} } };
+  const context = { github, vars, secrets: { OPENROUTER_API_KEY: key }, env: {}, steps, cancelled: () => false };
+  const evaluate = (text) => runInNewContext(text.replace(/^\$\{\{|\}\}$/g, ''), context);
+  for (const [variable, text] of Object.entries({ ...workflow.env, ...job.env }))
+    context.env[variable] = `${evaluate(text)}`;
+  return job.steps.flatMap((step) => {
+    if (step.if && !evaluate(step.if)) return [];
+    if (step.id) steps[step.id].outputs.sarif = 'report.sarif';
+    return step.id ?? step.run ?? step.uses.replace(/^.*\/|@.*/g, '');
+  });
+}
+
+test.each(['review', 'merge'])("the example's %s job uploads SARIF only where there is code scanning", (name) => {
+  expect(startedSteps(name, {}).at(-1)).toBe('reviewgate');
+  expect(startedSteps(name, { visibility: 'internal' }).at(-1)).toBe('reviewgate');
+  expect(startedSteps(name, { visibility: 'public' }).at(-1)).toBe('upload-sarif');
+  expect(startedSteps(name, { vars: { CODE_SCANNING: 'true' } }).at(-1)).toBe('upload-sarif');
+  const { permissions, steps } = readYaml('docs/examples/reviewgate.yml').jobs[name];
+  expect(permissions).toMatchObject({ actions: 'read', contents: 'read', 'security-events': 'write' });
+  expect(steps.at(-1).with.category).toBe('reviewgate');
+});
+
+test("the example warns when Dependabot has no key, and lets nobody else's missing key pass", () => {
+  const actor = 'dependabot[bot]';
+  const keyless = startedSteps('review', { actor, key: '', visibility: 'public' });
+  expect(keyless).toEqual([expect.stringContaining('::warning::Not reviewed'), 'checkout']);
+  expect(startedSteps('review', { actor })).toEqual(['checkout', 'reviewgate']);
+  expect(startedSteps('review', { key: '' })).toEqual(['checkout', 'reviewgate']);
 });
 
 test('reviews a pull request in a shallow clone: summary, SARIF, a posted review and a failed step', async () => {
