@@ -1,9 +1,12 @@
+import { createServer } from 'node:http';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { DEFAULT_CONFIG } from '../../src/config/defaults.js';
 import { UsageError } from '../../src/core/errors.js';
 import { callModel } from '../../src/models/call.js';
 import { eligibleReviewers } from '../../src/models/choose.js';
 import { withDiscoveredModels } from '../../src/models/discover.js';
+import { stopwatch } from '../support/instant-sleep.mjs';
+import { listen } from '../support/network.mjs';
 import { Sandbox } from '../support/sandbox.mjs';
 import { KEY, serve } from './openai-support.js';
 
@@ -80,6 +83,15 @@ it('asks once a day, and keeps the old choice while the list cannot be had', asy
   vi.setSystemTime(Date.now() + 2 * DAY * 1000);
   await server.close();
   expect(await withDiscoveredModels(config, env)).toEqual(first);
+});
+
+it('rides out an outage of the list when it has no earlier choice', async () => {
+  const slept = stopwatch();
+  const server = createServer((_request, response) =>
+    slept() < 25 ? response.writeHead(503).end() : response.end(JSON.stringify({ data: MODELS })),
+  );
+  const { config, env } = setUp({ baseUrl: `http://127.0.0.1:${await listen(server)}/v1` });
+  expect(idsOf((await withDiscoveredModels(config, env)).config)).toContain('openai/gpt-large');
 });
 
 it('says so when no model fits, and leaves the queue as it was', async () => {

@@ -7,7 +7,7 @@ import { type Completion, complete, finishedAnswer } from './completion.js';
 import { markEnds, refuseIfCut } from './cut-prompt.js';
 import { type Endpoint, withoutKey } from './endpoint.js';
 import { ChatRequest } from './request.js';
-import { readSetback } from './setback.js';
+import { ADD_CREDIT_HINT, readSetback } from './setback.js';
 
 function hideKey(completion: Completion, endpoint: Endpoint): Completion {
   const { text, refusal } = completion;
@@ -16,7 +16,7 @@ function hideKey(completion: Completion, endpoint: Endpoint): Completion {
 
 function outOfCredit({ text }: Completion): ModelError {
   return new ModelError('RATE_LIMIT', "the account's credit did not pay for a whole answer", {
-    hint: 'Add credit to the account, or choose another reviewer with --reviewer.',
+    hint: ADD_CREDIT_HINT,
     raw: text,
   });
 }

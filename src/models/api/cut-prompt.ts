@@ -41,7 +41,7 @@ export function markEnds(call: ModelCall): MarkedCall {
 }
 
 /** Tokenizers first split text into words, numbers and runs of punctuation, and make a token or more of each. */
-export function fewestTokens(prompt: string): number {
+function fewestTokens(prompt: string): number {
   const pieces = prompt.match(/[^\s\p{L}\p{N}]?\p{L}+|\p{N}{1,3}|[^\s\p{L}\p{N}]+/gu)?.length ?? 0;
   // Some gateways do not count, and report a quarter of the characters.
   return Math.min(pieces * 0.9, prompt.length / 4.5);

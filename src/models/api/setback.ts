@@ -19,6 +19,8 @@ export interface Setback {
   retryAfterMs?: number;
 }
 
+export const ADD_CREDIT_HINT = 'Add credit to the account, or choose another reviewer with --reviewer.';
+
 const CODES: Record<number, ModelErrorCode> = {
   401: 'AUTH_ERROR',
   402: 'RATE_LIMIT',
@@ -55,7 +57,7 @@ function readReason({ error: body, message, status }: APIError, { baseUrl, env }
 function hintFor(code: ModelErrorCode, status: number | null, { keyVariable }: Endpoint): string | null {
   if (code === 'AUTH_ERROR')
     return keyVariable ? `Check the key in ${keyVariable}.` : 'Set "apiKeyEnv" for this model.';
-  if (status === 402) return 'Add credit to the account, or choose another reviewer with --reviewer.';
+  if (status === 402) return ADD_CREDIT_HINT;
   return status && (status === 404 || status < 400) ? 'Check this model\'s "baseUrl" and "model" in the config.' : null;
 }
 
