@@ -6,6 +6,11 @@ if (!existsSync(`${__dirname}/../dist/cli.js`)) {
   console.error('reviewgate: this copy was never built (was it installed with --ignore-scripts?).');
   console.error('Install it again without that flag, or run `npm run prepare` in its folder.');
   process.exitCode = 3;
+} else if (process.argv[2] === 'hook' && process.argv.at(-1) === '--probe') {
+  // `doctor` is asking which copy a hook starts. Printing the version shows that this Node can load it.
+  console.log(`reviewgate probe: ${require('node:path').dirname(__dirname)}`);
+  process.argv.splice(2, Infinity, '--version');
+  import('../dist/cli.js');
 } else if (/^hook\0pre-commit(\0--manager\0[\w-]+)?$/.test(process.argv.slice(2).join('\0'))) {
   require('../dist/compiled.cjs');
 } else {

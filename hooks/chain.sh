@@ -1,28 +1,63 @@
 #!/bin/sh
 # reviewgate git hook: runs the hook that was here before it, then the gate.
+# It stands in for Git LFS's hook too. If `git lfs install` has shown you this text, nothing needs doing.
 hook=@HOOK@
 case $0 in */*) here=${0%/*} ;; *) here=. ;; esac
+before=$here/../hooks.before-reviewgate
+
+has_earlier_hook() {
+  [ -x "$before/$hook" ] && ! [ "$before/$hook" -ef "$here/$hook" ]
+}
+
+is_ours() {
+  [ -f "$1" ] && { read -r line && read -r line; } <"$1" && [ "${line%%:*}" = '# reviewgate git hook' ]
+}
 
 # The earlier hook keeps its name and its depth, and finds its neighbours through links.
-before=$here/../hooks.before-reviewgate
-if [ -x "$before/$hook" ] && [ "$(readlink "$before/$hook")" != "../hooks/$hook" ]; then
+run_earlier_hook() {
+  has_earlier_hook || return 0
   for file in "$here"/* "$here"/.[!.]*; do
     name=${file##*/}
     case $name in *.sample) continue ;; esac
-    [ ! -e "$file" ] || [ -e "$before/$name" ] || ln -s "../hooks/$name" "$before/$name" 2>/dev/null
+    [ ! -e "$file" ] || [ -e "$before/$name" ] || is_ours "$file" || ln -s "../hooks/$name" "$before/$name" 2>/dev/null
   done
+  REVIEWGATE_FOLLOWS="$hook $PWD" "$before/$hook" "$@"
+}
+
+upload_lfs_objects() {
+  has_earlier_hook && grep -qs '^[^#]*lfs pre-push' "$before/$hook" && return
+  @LFS_CODE@
+}
+
+# Git LFS installs none of its hooks when pre-push is taken, so it is given an empty folder to write them in.
+add_lfs_hooks() {
+  [ -d "$here/../lfs/objects" ] && [ ! -e "$here/post-commit" ] && git config filter.lfs.clean || return 0
+  made=$here/../lfs/tmp/hooks.$$
+  git -c core.hooksPath="$made" lfs update
+  for name in post-checkout post-commit post-merge; do [ -e "$here/$name" ] || mv "$made/$name" "$here/$name"; done
+  rm -rf "$made"
+}
+
+# `reviewgate doctor` passes --probe, to start the gate and nothing else.
+if [ "${1-}" != --probe ]; then
+  add_lfs_hooks >/dev/null 2>&1
   if [ "$hook" = pre-push ] && refs=$(cat) && [ -n "$refs" ]; then
-    # Each of the two needs its own copy of stdin.
-    printf '%s\n' "$refs" | "$before/$hook" "$@" || exit
+    # Each step needs its own copy of stdin.
+    printf '%s\n' "$refs" | run_earlier_hook "$@" || exit
+    printf '%s\n' "$refs" | upload_lfs_objects "$@" || exit
     exec <<REFS
 $refs
 REFS
   else
-    "$before/$hook" "$@" || exit
+    run_earlier_hook "$@" || exit
   fi
 fi
 
-# pre-commit has adopted this file since, and runs the gate from its own config, after the formatters.
-[ -n "${PRE_COMMIT_RUNNING_LEGACY-}" ] && grep -qs "reviewgate $hook" .pre-commit-config.yaml && exit 0
+# The pre-commit framework keeps a hook that it finds as `<hook>.legacy`, and runs it before it hides any edit.
+if [ -n "${PRE_COMMIT_RUNNING_LEGACY-}" ] && [ "${REVIEWGATE_FOLLOWS-}" != "$hook $PWD" ]; then
+  case $hook,${SKIP-}, in pre-commit*[,\ ]reviewgate,* | pre-push*[,\ ]reviewgate-push,*) exit 0 ;; esac
+  sh "$here/../reviewgate/after/restore" "$here/$hook" 2>/dev/null
+  unset PRE_COMMIT_RUNNING_LEGACY
+fi
 
 set -- "$hook" "$@"

@@ -2,20 +2,20 @@ import { join } from 'node:path';
 import type { Repo } from '../git/repo.js';
 import { Records } from './records.js';
 
-const recordsOf = (repo: Repo): Records<string[]> => new Records(join(repo.stateDir, 'install'));
+const installRecords = (repo: Repo): Records<string[]> => new Records(join(repo.stateDir, 'install'));
 
 /** The tips that existed when `install` first ran: pre-push leaves the commits under them alone. */
 export function commitsBeforeInstall(repo: Repo): string[] {
-  return recordsOf(repo).get('tips') ?? [];
+  return installRecords(repo).get('tips') ?? [];
 }
 
 /** The hooks that the user has asked for, whether or not they still run. */
 export function wantedHooks(repo: Repo): string[] {
-  return recordsOf(repo).get('hooks') ?? [];
+  return installRecords(repo).get('hooks') ?? [];
 }
 
 export function recordInstall(repo: Repo, hooks: readonly string[], tips: string[]): void {
-  const records = recordsOf(repo);
+  const records = installRecords(repo);
   // Only the first time, or installing again would excuse every unreviewed commit made since.
   if (!records.keys().includes('tips')) records.put('tips', tips);
   records.put('hooks', [...new Set([...wantedHooks(repo), ...hooks])]);
@@ -24,5 +24,5 @@ export function recordInstall(repo: Repo, hooks: readonly string[], tips: string
 export function recordUninstall(repo: Repo, hooks: readonly string[]): void {
   const wanted = wantedHooks(repo);
   const left = wanted.filter((hook) => !hooks.includes(hook));
-  if (left.length < wanted.length) recordsOf(repo).put('hooks', left);
+  if (left.length < wanted.length) installRecords(repo).put('hooks', left);
 }

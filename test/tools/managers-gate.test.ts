@@ -7,9 +7,9 @@ import {
   scriptModels,
   stageBugBesideNote,
 } from '../e2e/install-support.js';
-import { linkTool } from '../install/hooks/bench.js';
 import { addRemote } from '../support/fixing.mjs';
 import { Sandbox } from '../support/sandbox.mjs';
+import { linkTool } from './real-tools.mjs';
 
 const LINT_STAGED = {
   '.lintstagedrc.json': '{ "b.js": "sh format.sh" }',
@@ -41,9 +41,10 @@ test.each([
   await expectBypassCaughtOnPush(box);
 });
 
-test('lefthook: a fix is only proposed, and the hidden edits come back', async () => {
+test('lefthook: a fix is staged, since the hidden edits are back by then', async () => {
   const { box } = await under(['lefthook', 'install'], { 'lefthook.yml': 'pre-commit:\n  jobs:\n    - run: "true"\n' });
-  await expectFixProposed(box);
+  stageBugBesideNote(box);
+  await expectFixCommitted(box);
   await expectBypassCaughtOnPush(box);
 });
 
@@ -57,4 +58,13 @@ test('as a task of lint-staged, a fix is only proposed', async () => {
   });
   box.write({ '.git/hooks/pre-commit': '#!/bin/sh\nexec lint-staged\n' }, 0o755);
   await expectFixProposed(box);
+});
+
+test('a task of lint-staged does nothing under husky, whose script runs the gate afterwards', async () => {
+  const { box } = await under(['husky'], {
+    '.husky/pre-commit': 'lint-staged --verbose\n',
+    'lint-staged.config.mjs': "export default { '*': () => 'reviewgate hook pre-commit --manager lint-staged' };\n",
+  });
+  stageBugBesideNote(box);
+  await expectFixCommitted(box);
 });

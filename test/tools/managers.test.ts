@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { HookBench, linkTool } from '../install/hooks/bench.js';
+import { HookBench } from '../install/hooks/bench.js';
+import { linkTool } from './real-tools.mjs';
 
 const FORMAT = 'echo format >> ~/order';
 
@@ -14,12 +15,11 @@ async function managed(files, activate) {
 }
 
 const MANAGERS = [
-  ['husky', { '.husky/pre-commit': `# ours\n${FORMAT}\n`, '.husky/pre-push': 'cat > ~/refs\n' }, ['husky'], []],
+  ['husky', { '.husky/pre-commit': `# ours\n${FORMAT}\n`, '.husky/pre-push': 'cat > ~/refs\n' }, ['husky']],
   [
     'husky, ending in exit',
     { '.husky/pre-commit': `${FORMAT}\nexit 0\n`, '.husky/pre-push': 'cat > ~/refs' },
     ['husky'],
-    [],
   ],
   [
     'simple-git-hooks',
@@ -27,7 +27,6 @@ const MANAGERS = [
       'package.json': `{\n\t"files": ["a"],\n\t"simple-git-hooks": {\n\t\t"pre-commit": "${FORMAT}; exit 0 # done",\n\t\t"pre-push": "cat > ~/refs"\n\t}\n}\n`,
     },
     ['simple-git-hooks'],
-    [],
   ],
   [
     'lefthook',
@@ -35,7 +34,6 @@ const MANAGERS = [
       'lefthook.yml': `# ours\npre-commit:\n    commands:\n        style:   # first\n            run: ${FORMAT}\n\n# push\npre-push:\n    jobs:\n    -   run: cat > ~/refs\n        use_stdin: true\n`,
     },
     ['lefthook', 'install'],
-    ['--manager', 'lefthook'],
   ],
   [
     'lefthook, in TOML',
@@ -43,7 +41,6 @@ const MANAGERS = [
       'lefthook.toml': `source_dir = "tools"\n[pre-commit.commands.style]\nrun = "${FORMAT}"\n[pre-push.commands.refs]\nrun = "cat > ~/refs"\nuse_stdin = true\n`,
     },
     ['lefthook', 'install'],
-    ['--manager', 'lefthook'],
   ],
   [
     'lefthook, in JSON',
@@ -51,37 +48,33 @@ const MANAGERS = [
       'lefthook.json': `{ "pre-commit": { "jobs": [{ "run": "${FORMAT}" }] }, "pre-push": { "jobs": [{ "run": "cat > ~/refs", "use_stdin": true }] } }\n`,
     },
     ['lefthook', 'install'],
-    ['--manager', 'lefthook'],
   ],
 ];
 
-test.each(MANAGERS)(
-  '%s runs the gate last, across its own reinstall, until uninstall',
-  async (_, files, activate, flags) => {
-    const { box, setUp } = await managed(files, activate);
-    const gitConfig = box.read('.git/config');
-    await box.install();
-    await box.install();
-    expect(await box.active()).toEqual([true, true]);
-    expect(box.git('diff')).not.toContain(box.base);
-    expect((await box.change({ GATE_EXIT: '1' })).code).toBe(1);
-    await setUp();
-    expect((await box.change()).code).toBe(0);
-    expect((await box.change({ REVIEWGATE: '0' })).output).toContain('skipped (REVIEWGATE=0)');
-    expect(box.lines('order')).toEqual(['format', 'gate', 'format', 'gate', 'format']);
-    expect(box.calls()[0].args).toEqual(['hook', 'pre-commit', ...flags]);
+test.each(MANAGERS)('%s runs the gate last, across its own reinstall, until uninstall', async (_, files, activate) => {
+  const { box, setUp } = await managed(files, activate);
+  const gitConfig = box.read('.git/config');
+  await box.install();
+  await box.install();
+  expect(await box.active()).toEqual([true, true]);
+  expect(box.git('diff')).not.toContain(box.base);
+  expect((await box.change({ GATE_EXIT: '1' })).code).toBe(1);
+  await setUp();
+  expect((await box.change()).code).toBe(0);
+  expect((await box.change({ REVIEWGATE: '0' })).output).toContain('skipped (REVIEWGATE=0)');
+  expect(box.lines('order')).toEqual(['format', 'gate', 'format', 'gate', 'format']);
+  expect(box.calls()[0].args).toEqual(['hook', 'pre-commit']);
 
-    expect((await box.push(['main'], { GATE_EXIT: '1' })).code).toBe(1);
-    expect(box.calls()[2].args.slice(0, 3)).toEqual(['hook', 'pre-push', 'origin']);
-    expect(box.lines('refs')).toHaveLength(1);
-    expect(box.calls()[2].stdin).toBe(`${box.lines('refs')[0]}\n`);
+  expect((await box.push(['main'], { GATE_EXIT: '1' })).code).toBe(1);
+  expect(box.calls()[2].args.slice(0, 3)).toEqual(['hook', 'pre-push', 'origin']);
+  expect(box.lines('refs')).toHaveLength(1);
+  expect(box.calls()[2].stdin).toBe(`${box.lines('refs')[0]}\n`);
 
-    expect(await box.uninstall()).toEqual(['pre-commit', 'pre-push']);
-    expect(box.git('status', '--porcelain')).toBe('');
-    expect(box.read('.git/config')).toBe(gitConfig);
-    expect((await box.change({ GATE_EXIT: '1' })).code).toBe(0);
-  },
-);
+  expect(await box.uninstall()).toEqual(['pre-commit', 'pre-push']);
+  expect(box.git('status', '--porcelain')).toBe('');
+  expect(box.read('.git/config')).toBe(gitConfig);
+  expect((await box.change({ GATE_EXIT: '1' })).code).toBe(0);
+});
 
 test.each(MANAGERS)('%s, configured but not yet installed, is gated before and after', async (_, files, activate) => {
   const box = new HookBench();
@@ -98,18 +91,21 @@ test.each(MANAGERS)('%s, configured but not yet installed, is gated before and a
 });
 
 describe('husky', () => {
-  test('a checkout where husky has not run is reported, with the command that mends it', async () => {
+  test('a checkout where husky has not run is gated, and uninstall leaves nothing there', async () => {
     const box = new HookBench();
     box.git('config', 'core.hooksPath', '.husky/_');
     await box.install();
-    expect((await box.status())[0]).toMatchObject({ active: false, mend: 'npx husky' });
+    expect((await box.change({ GATE_EXIT: '1' })).code).toBe(1);
+    await box.uninstall();
+    expect(box.git('status', '--porcelain', '--ignored')).toBe('M  a.txt');
   });
 
   test("an entry that the user wrote is not doubled, and is not uninstall's to remove", async () => {
     const { box } = await managed({ '.husky/pre-commit': 'reviewgate hook pre-commit\n' }, ['husky']);
     await box.install(['pre-commit']);
-    expect(box.git('status', '--porcelain')).toBe('');
+    expect(box.git('status', '--porcelain')).toBe('?? .husky/post-checkout');
     expect(await box.uninstall()).toEqual([]);
+    expect(box.git('status', '--porcelain')).toBe('');
   });
 });
 
@@ -125,12 +121,40 @@ describe('lefthook', () => {
     expect((await box.push(['topic'], { GATE_EXIT: '1' })).code).toBe(1);
   });
 
-  test.each([
-    ['parallel: true', 'pre-commit:\n  parallel: true\n'],
-    ['stage_fixed', 'pre-commit:\n  jobs:\n    - { run: fmt, stage_fixed: true }\n'],
-  ])('%s, under which formatting may come after the gate, gets a note', async (cause, config) => {
-    const { box } = await managed({ 'lefthook.yml': config }, activate);
-    expect((await box.install()).join()).toContain(cause);
+  test('under `parallel` and `stage_fixed` too, the gate reads the formatted file', async () => {
+    const job = '{ run: "echo formatted >> {staged_files}", glob: a.txt, stage_fixed: true }';
+    const { box } = await managed(
+      { 'lefthook.yml': `pre-commit:\n  parallel: true\n  jobs:\n    - ${job}\n` },
+      activate,
+    );
+    box.write({ [box.gate]: "require('node:child_process').execSync('git show :a.txt >> ~/staged')" });
+    await box.install();
+    await box.change();
+    expect(box.lines('staged')).toEqual(['a', 'more', 'formatted']);
+  });
+
+  test('an `rc` of their own stays, and the gate puts its line back after lefthook has dropped it', async () => {
+    const { box, setUp } = await managed(
+      { 'lefthook.yml': 'rc: ~/.rc\npre-commit:\n  jobs: [{ run: "true" }]\n' },
+      activate,
+    );
+    expect((await box.install()).join()).toContain('End it with this line');
+    await box.change();
+    await box.change();
+    await setUp();
+    await box.change();
+    await box.change();
+    expect(box.calls().map(({ args }) => args.includes('--manager'))).toEqual([false, false, true, false]);
+    await box.uninstall();
+    expect(box.git('status', '--porcelain')).toBe('');
+  });
+
+  test.each([{ LEFTHOOK: '0' }, { LEFTHOOK_EXCLUDE: 'lint,zz-reviewgate' }])('%j skips the gate', async (env) => {
+    const { box } = await managed({ 'lefthook.yml': 'pre-commit:\n  jobs: [{ run: "true" }]\n' }, activate);
+    await box.install();
+    expect((await box.change({ ...env, GATE_EXIT: '1' })).code).toBe(0);
+    expect((await box.change({ SKIP: 'reviewgate', GATE_EXIT: '1' })).code).toBe(1);
+    expect(box.calls().map(({ args }) => args)).toEqual([['hook', 'pre-commit']]);
   });
 
   test('a config that does not parse is refused before anything is written', async () => {

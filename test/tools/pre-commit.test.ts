@@ -1,10 +1,18 @@
-import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { expectBypassCaughtOnPush, expectFixProposed, SOURCE, scriptModels } from '../e2e/install-support.js';
+import {
+  expectBypassCaughtOnPush,
+  expectFixCommitted,
+  expectFixProposed,
+  SOURCE,
+  scriptModels,
+  stageBugBesideNote,
+} from '../e2e/install-support.js';
+import { HookBench } from '../install/hooks/bench.js';
 import { addRemote } from '../support/fixing.mjs';
 import { PROJECT, Sandbox } from '../support/sandbox.mjs';
-import { findTool } from '../support/tools.mjs';
+import { linkTool } from './real-tools.mjs';
 
 const CONFIG = `# our hooks
 repos:
@@ -19,10 +27,8 @@ ci: {autofix_prs: false}
 `;
 
 function withPreCommit(config = CONFIG) {
-  const tool = findTool('pre-commit');
-  if (!tool) throw new Error('These tests need pre-commit: install it with your package manager.');
   const box = new Sandbox();
-  symlinkSync(tool, join(box.bin, 'pre-commit'));
+  linkTool(box, 'pre-commit');
   const reviewer = scriptModels(box, 'apply');
   addRemote(box);
   box.seed({ 'a.js': SOURCE.start, '.pre-commit-config.yaml': config });
@@ -34,15 +40,15 @@ function withPreCommit(config = CONFIG) {
   return { box, reviewer, run };
 }
 
-test('the gate runs last, only proposes a fix, and uninstall restores the config exactly', async () => {
+test('the gate runs last, stages a fix, and uninstall restores the config exactly', async () => {
   const { box, run } = withPreCommit();
   await run('pre-commit', 'install');
   expect(await run('reviewgate', 'install')).toContain('git add .pre-commit-config.yaml');
   await run('reviewgate', 'install');
   box.git('add', '.');
-  await run('pre-commit', 'install', '--overwrite');
-  expect(await run('git', 'commit', '-m', 'gate')).toMatch(/format\.+Passed\nreviewgate\.+Passed[^✗]*APPROVE/);
-  await expectFixProposed(box);
+  expect(await run('git', 'commit', '-m', 'gate')).toMatch(/format\.+Passed[^✗]*APPROVE/);
+  stageBugBesideNote(box);
+  await expectFixCommitted(box);
   await expectBypassCaughtOnPush(box);
   await run('reviewgate', 'uninstall');
   expect(box.read('.pre-commit-config.yaml')).toBe(CONFIG);
@@ -67,4 +73,61 @@ test('.pre-commit-hooks.yaml gates a commit with no `reviewgate install`', async
   const { box, run } = withPreCommit(`repos:\n- repo: ${source.dir}\n  rev: "${rev}"\n  hooks:\n  - id: reviewgate\n`);
   await run('pre-commit', 'install');
   await expectFixProposed(box);
+});
+
+function benchWithPreCommit() {
+  const box = new HookBench();
+  linkTool(box, 'pre-commit');
+  box.seed({ '.pre-commit-config.yaml': CONFIG.replace('"true"', "sh -c 'echo format >> ~/order'") });
+  const preCommit = async (...args) => expect((await box.exec(['pre-commit', ...args])).code).toBe(0);
+  const install = async () => {
+    await box.install();
+    box.git('add', '.');
+  };
+  return { box, preCommit, install };
+}
+
+test("a hook that pre-commit had adopted still runs, through either tool's reinstall and uninstall", async () => {
+  const { box, preCommit, install } = benchWithPreCommit();
+  const theirs = '#!/bin/sh\necho theirs >> ~/order\n';
+  box.write({ '.git/hooks/pre-commit': theirs }, 0o755);
+  await preCommit('install');
+  await install();
+  await box.change();
+  await preCommit('install');
+  await box.change();
+  await box.change();
+  await preCommit('uninstall');
+  await box.change();
+  expect(box.lines('order').join(' ')).toBe('theirs format gate theirs gate format theirs format gate theirs gate');
+  await box.uninstall();
+  expect(box.read('.git/hooks/pre-commit')).toBe(theirs);
+});
+
+test('SKIP=reviewgate skips the gate, before and after pre-commit installs itself again', async () => {
+  const { box, preCommit, install } = benchWithPreCommit();
+  await preCommit('install');
+  await install();
+  await box.change({ SKIP: 'other,reviewgate' });
+  await preCommit('install');
+  await box.change({ SKIP: 'reviewgate' });
+  expect(box.lines('order')).toEqual(['format', 'format']);
+});
+
+test('after `pre-commit install --overwrite`, one commit is gated by the entry, and the next after it again', async () => {
+  const { box, preCommit, install } = benchWithPreCommit();
+  await install();
+  await preCommit('install', '--overwrite');
+  await box.change();
+  await box.change();
+  expect(box.calls().map(({ args }) => args.slice(2))).toEqual([['--manager', 'pre-commit'], []]);
+});
+
+test('under `pre-commit install -t pre-push` the gate still sees every ref of a push', async () => {
+  const { box, preCommit, install } = benchWithPreCommit();
+  await preCommit('install', '-t', 'pre-push');
+  await install();
+  box.git('branch', 'topic');
+  await box.push(['--all']);
+  expect(box.calls().map(({ stdin }) => stdin.match(/\n/g).length)).toEqual([2]);
 });

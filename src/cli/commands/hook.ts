@@ -78,9 +78,28 @@ const prePush: Hook = async (invocation, args) => {
   });
 };
 
+/** For an entry that a hook manager calls, which may be hiding unstaged edits. */
+function besideManager(name: string, hook: Hook): Hook {
+  return async (invocation, args, options) => {
+    const { env } = invocation;
+    // A script further out runs the gate when the manager is done: see hooks/run.sh.
+    if (env.REVIEWGATE_FOLLOWS === `${name} ${env.PWD}`) return EXIT.ok;
+    const manager = options.manager ?? (env.PRE_COMMIT === '1' ? 'pre-commit' : undefined);
+    if (!manager) return hook(invocation, args, options);
+    const { withEditsCopied } = await import('../hidden-edits.js');
+    return withEditsCopied(invocation, manager, () => hook(invocation, args, { manager }));
+  };
+}
+
+const postCheckout: Hook = async (invocation) => {
+  await (await import('../../install/hooks/worktrees.js')).gateNewWorktree(invocation);
+  return EXIT.ok;
+};
+
 const HOOKS: Record<string, Hook> = {
-  'pre-commit': gitHook('pre-commit', 'git commit', preCommit),
-  'pre-push': gitHook('pre-push', 'git push', prePush),
+  'pre-commit': gitHook('pre-commit', 'git commit', besideManager('pre-commit', preCommit)),
+  'pre-push': gitHook('pre-push', 'git push', besideManager('pre-push', prePush)),
+  'post-checkout': postCheckout,
   'gemini-tool': async (invocation) => (await import('../agent-hooks/gemini-tool.js')).geminiToolHook(invocation),
   'claude-stop': async (invocation) => (await import('../agent-hooks/stop.js')).stopHook(invocation, 'claude'),
   'codex-stop': async (invocation) => (await import('../agent-hooks/stop.js')).stopHook(invocation, 'codex'),

@@ -3,6 +3,7 @@ import { BUILT_IN_CLIS } from '../../config/built-in.js';
 import { loadConfig } from '../../config/load.js';
 import type { Config } from '../../config/types.js';
 import { UsageError } from '../../core/errors.js';
+import { userConfigDir } from '../../core/paths.js';
 import { currentTips } from '../../git/push.js';
 import { openRepo, type Repo } from '../../git/repo.js';
 import { installAgents } from '../../install/agents/install.js';
@@ -11,6 +12,7 @@ import { hookCheck } from '../../install/doctor/hooks.js';
 import { installHooks } from '../../install/hooks/install.js';
 import { launcherScript } from '../../install/hooks/launcher.js';
 import { parseHookNames } from '../../install/hooks/names.js';
+import { locateProgram } from '../../install/hooks/program.js';
 import { hookStatus } from '../../install/hooks/status.js';
 import { describePairing, howToGetReviewer, pairings, whoseCommits } from '../../install/pairings.js';
 import { runningAgent } from '../../models/author.js';
@@ -35,10 +37,11 @@ export function refuseUserHooks({ user, hooks }: InstallOptions): void {
   );
 }
 
-function launcherFor(config: Config, { env }: Invocation): string {
+/** `folder` is where the launcher is kept. */
+function launcherFor(config: Config, invocation: Invocation, folder: string): string {
   const names = new Set([...BUILT_IN_CLIS, ...config.reviewers, ...Object.keys(config.models)]);
   const models = [...names].map((name) => resolveModel(name, config));
-  return launcherScript(models, env);
+  return launcherScript(models, invocation.env, locateProgram(invocation, folder));
 }
 
 /** False if the config is left for a person to accept. */
@@ -76,7 +79,7 @@ export async function installCommand(invocation: Invocation, options: InstallOpt
   const hooks = parseHookNames(options.hooks);
   const onStop = options.onStop ?? false;
   if (options.user) {
-    const launcher = launcherFor((await loadConfig({ repo: null, cwd, env })).config, invocation);
+    const launcher = launcherFor((await loadConfig({ repo: null, cwd, env })).config, invocation, userConfigDir(env));
     for (const line of installAgents({ root: null, env }, { onStop, launcher })) say(line);
     return EXIT.ok;
   }
@@ -84,7 +87,7 @@ export async function installCommand(invocation: Invocation, options: InstallOpt
   const repo = await openRepo(cwd, env);
   const isAccepted = await accept(repo);
   const load = async (): Promise<Config> => (await loadConfig({ repo, cwd, env })).config;
-  const launcher = launcherFor(await load(), invocation);
+  const launcher = launcherFor(await load(), invocation, repo.stateDir);
   const notes = await installHooks(repo, hooks, launcher);
   recordInstall(repo, hooks, await currentTips(repo));
 

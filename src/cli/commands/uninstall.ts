@@ -1,7 +1,11 @@
+import { existsSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { userConfigDir } from '../../core/paths.js';
 import { openRepo, type Repo } from '../../git/repo.js';
 import { uninstallAgents } from '../../install/agents/install.js';
 import { uninstallHooks } from '../../install/hooks/install.js';
 import { type HookName, parseHookNames } from '../../install/hooks/names.js';
+import { spareFolder } from '../../install/hooks/program.js';
 import { hookStatus } from '../../install/hooks/status.js';
 import { recordUninstall } from '../../store/install-record.js';
 import { EXIT, type Invocation, say } from '../io.js';
@@ -30,6 +34,10 @@ export async function uninstallCommand({ cwd, env }: Invocation, options: Instal
   const lines = repo && (namesHooks || !namesAgents) ? await removeHooks(repo, hooks) : [];
   if (namesAgents || !namesHooks) {
     lines.push(...uninstallAgents({ root: repo?.root ?? null, env }, { onlyStop: options.onStop ?? false }));
+  }
+  // Only the launcher beside it runs the spare copy.
+  if (options.user && !existsSync(join(userConfigDir(env), 'run'))) {
+    rmSync(spareFolder(userConfigDir(env)), { recursive: true, force: true });
   }
   say(lines.join('\n') || 'Nothing to remove.');
   if (repo && namesAgents && !namesHooks)

@@ -1,22 +1,78 @@
+import { existsSync, realpathSync } from 'node:fs';
 import type { Env } from '../../core/env.js';
+import { packageFile, packageVersion } from '../../core/paths.js';
 import type { Repo } from '../../git/repo.js';
 import { wantedHooks } from '../../store/install-record.js';
-import { launchesAnotherCopy } from '../hooks/launcher.js';
-import { type HookStatus, hookStatus } from '../hooks/status.js';
+import { hidingManager, runsAfterManager } from '../hooks/after-manager.js';
+import { leadingManager } from '../hooks/managers/find.js';
+import { activeScript, type HooksPlace, hooksPlace } from '../hooks/place.js';
+import { spareFolder } from '../hooks/program.js';
+import { savedEditsFolder } from '../hooks/saved-edits.js';
+import { type HookStatus, hookStatus, runsBeforePreCommit } from '../hooks/status.js';
 import type { Check } from './check.js';
+import { findObstacle } from './hook-obstacles.js';
+import { commitEnv, type ProbeResult, probeHook } from './hook-probe.js';
+
+const MOST_OUTPUT_LINES = 6;
 
 export function hookCheck({ name, active, detail, mend }: HookStatus, wanted: boolean): Check {
   return { state: active ? 'ok' : wanted ? 'fail' : 'warn', name, detail, mend };
 }
 
+/** What is wrong with the copy of reviewgate that a hook has started, if anything. */
+function describeOtherCopy(result: Exclude<ProbeResult, { reached: 'nothing' }>, repo: Repo): string | null {
+  if (result.reached === 'older-version') return 'an older copy of reviewgate';
+  const folders = [packageFile(), spareFolder(repo.stateDir)].filter(existsSync).map((path) => realpathSync(path));
+  const isSame = folders.includes(result.folder) && result.version === packageVersion();
+  return isSame ? null : `another copy of reviewgate: ${result.version}, in ${result.folder}`;
+}
+
+/** Takes a hook whose files call the gate, and finds out whether they would get that far. */
+async function checkActiveHook(place: HooksPlace, { name, detail }: HookStatus, env: Env): Promise<Check> {
+  const obstacle = await findObstacle(place, name, commitEnv(env));
+  if (obstacle) return { state: 'fail', name, ...obstacle };
+
+  const result = await probeHook(place, name);
+  if (result.reached === 'nothing') {
+    const said = result.output.split('\n').slice(0, MOST_OUTPUT_LINES).join('\n');
+    return {
+      state: 'fail',
+      name,
+      detail: `${detail}: started, it does not reach the gate${said && `:\n${said}`}`,
+      mend: said
+        ? 'reviewgate install'
+        : "Look for an `exit` or an off switch in what it reads first, such as HUSKY=0 in husky's init.sh.",
+    };
+  }
+  const warn = (why: string): Check => ({
+    state: 'warn',
+    name,
+    detail: `${detail}: ${why}`,
+    mend: 'reviewgate install',
+  });
+  const hider = hidingManager(activeScript(place, name));
+  const hidesEdits = hider === 'pre-commit' || (hider === 'lefthook' && name === 'pre-commit');
+  if (hidesEdits && !runsAfterManager(place, name) && !runsBeforePreCommit(place, name)) {
+    return warn('the review waits while unstaged edits are hidden');
+  }
+  const otherCopy = describeOtherCopy(result, place.repo);
+  return otherCopy ? warn(`it runs ${otherCopy}`) : { state: 'ok', name, detail };
+}
+
 export async function hookChecks(repo: Repo | null, env: Env): Promise<Check[]> {
   if (!repo) return [{ state: 'warn', name: 'hooks', detail: 'not checked, since this is not a git work tree' }];
-  const wanted = wantedHooks(repo);
-  const checks = (await hookStatus(repo)).map((status) => hookCheck(status, wanted.includes(status.name)));
-  const warn = (detail: string, mend: string): void => {
-    checks.push({ state: 'warn', name: 'hooks', detail, mend });
-  };
-  if (launchesAnotherCopy(repo)) warn('set up by another copy of reviewgate', 'reviewgate install');
-  if (env.REVIEWGATE === '0') warn('REVIEWGATE=0 is set, so they are skipped', 'unset REVIEWGATE');
+  const place = await hooksPlace(repo);
+  // A project that lists the gate wants its commits gated, in a clone that has never run `install` too.
+  const wanted = [...wantedHooks(repo), ...(leadingManager(place)?.hasGate('pre-commit') ? ['pre-commit'] : [])];
+  const checks: Check[] = [];
+  for (const status of await hookStatus(repo)) {
+    checks.push(
+      status.active ? await checkActiveHook(place, status, env) : hookCheck(status, wanted.includes(status.name)),
+    );
+  }
+  if (existsSync(savedEditsFolder(repo))) {
+    const detail = `files that were saved during a review have copies in ${savedEditsFolder(repo)}`;
+    checks.push({ state: 'warn', name: 'hooks', detail, mend: 'Take what you are missing, and delete that folder.' });
+  }
   return checks;
 }

@@ -7,7 +7,7 @@ import { type DataFormat, type DataPath, nest, unreadable } from './data-format.
 
 const PRINTING = { lineWidth: 0 };
 
-function documentOf(text: string, name: string): Document {
+function parseMapping(text: string, name: string): Document {
   const document: Document = parseDocument(text, { merge: true });
   const [error] = document.errors;
   if (!error && (document.contents === null || isMap(document.contents))) return document;
@@ -18,13 +18,13 @@ const lineStart = (text: string, offset: number): number => text.slice(0, offset
 const lineEnd = (text: string, offset: number): number => `${text}\n`.indexOf('\n', offset) + 1;
 
 /** Where a member's last value ends; a collection's own range takes in the comments after it. */
-function endOf(member: unknown): number {
-  if (isPair(member)) return Math.max(endOf(member.key), endOf(member.value));
-  if (isCollection(member) && !member.flow) return endOf(member.items.at(-1));
+function endOffset(member: unknown): number {
+  if (isPair(member)) return Math.max(endOffset(member.key), endOffset(member.value));
+  if (isCollection(member) && !member.flow) return endOffset(member.items.at(-1));
   return isNode(member) && member.range && member.range[1] > member.range[0] ? member.range[1] : 0;
 }
 
-function startOf(member: unknown): number {
+function startOffset(member: unknown): number {
   const node = isPair(member) ? member.key : member;
   return isNode(node) ? (node.range?.[0] ?? 0) : 0;
 }
@@ -41,20 +41,20 @@ function withLinesAdded(text: string, document: Document, path: DataPath, value:
   while (depth > 0 && !memberAt(document, path.slice(0, depth))) depth--;
   const parent = document.getIn(path.slice(0, depth), true);
   const owner = depth > 0 ? memberAt(document, path.slice(0, depth)) : null;
-  const columnOf = (node: unknown): number => startOf(node) - lineStart(text, startOf(node));
+  const findColumn = (node: unknown): number => startOffset(node) - lineStart(text, startOffset(node));
   const indent = /^ {2,8}(?=[^\s#])/m.exec(text)?.[0].length ?? 2;
-  const column = isCollection(parent) ? columnOf(parent) : owner ? columnOf(owner) + indent : 0;
+  const column = isCollection(parent) ? findColumn(parent) : owner ? findColumn(owner) + indent : 0;
   const lines = stringify(nest(path.slice(depth), value), { ...PRINTING, indent }).replace(
     /^(?=.)/gm,
     ' '.repeat(column),
   );
-  const at = owner ? lineEnd(text, endOf(owner) - 1) : text.length;
+  const at = owner ? lineEnd(text, endOffset(owner) - 1) : text.length;
   const before = text.slice(0, at);
   return before === '' || before.endsWith('\n') ? before + lines + text.slice(at) : `${before}\n${lines.trimEnd()}`;
 }
 
 function withLinesRemoved(text: string, member: unknown): string {
-  const [from, to] = [lineStart(text, startOf(member)), lineEnd(text, endOf(member) - 1)];
+  const [from, to] = [lineStart(text, startOffset(member)), lineEnd(text, endOffset(member) - 1)];
   return to > text.length ? text.slice(0, Math.max(from - 1, 0)) : text.slice(0, from) + text.slice(to);
 }
 
@@ -67,11 +67,11 @@ function checked(lines: string, document: Document): string {
 
 export const yaml: DataFormat = {
   get(text, name, path) {
-    return path.reduce((value: unknown, key) => fieldOf(value, String(key)), documentOf(text, name).toJS());
+    return path.reduce((value: unknown, key) => fieldOf(value, String(key)), parseMapping(text, name).toJS());
   },
 
   set(text, name, path, value) {
-    const document = documentOf(text, name);
+    const document = parseMapping(text, name);
     const lines = withLinesAdded(text, document, path, value);
     let depth = 1;
     while (depth < path.length && isCollection(document.getIn(path.slice(0, depth), true))) depth++;
@@ -79,7 +79,7 @@ export const yaml: DataFormat = {
       throw unreadable(
         name,
         `a place to add "${path.join('.')}" (is it an alias?)`,
-        lineOf(text, document, path, depth),
+        lineNumber(text, document, path, depth),
       );
     }
     const added = nest(path.slice(depth), value);
@@ -89,7 +89,7 @@ export const yaml: DataFormat = {
   },
 
   remove(text, name, path, keepDepth = 0) {
-    const document = documentOf(text, name);
+    const document = parseMapping(text, name);
     const member = memberAt(document, path);
     if (!member) return text;
     const parent = document.getIn(path.slice(0, -1), true);
@@ -100,6 +100,6 @@ export const yaml: DataFormat = {
   },
 };
 
-function lineOf(text: string, document: Document, path: DataPath, depth: number): number {
-  return text.slice(0, startOf(memberAt(document, path.slice(0, depth)))).split('\n').length;
+function lineNumber(text: string, document: Document, path: DataPath, depth: number): number {
+  return text.slice(0, startOffset(memberAt(document, path.slice(0, depth)))).split('\n').length;
 }

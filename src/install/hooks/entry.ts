@@ -1,6 +1,12 @@
 // What goes into files that other people and other machines see: it holds no path of this one.
 import type { HookName } from './names.js';
 
+/**
+ * What `doctor` gives a hook in place of git's arguments. The scripts then pass over the user's own commands, and
+ * bin/reviewgate.js only says where it is. A version that does not know the option refuses it, and reviews nothing.
+ */
+export const PROBE = '--probe';
+
 const FIND_LAUNCHER = 'gate="$(git rev-parse --git-common-dir 2>/dev/null)/reviewgate/run"';
 
 const SCRIPT = [
@@ -21,12 +27,12 @@ export function optInEntry(hook: HookName): string {
   return `${FIND_LAUNCHER}; test ! -f "$gate" || sh "$gate" ${hook} "$@" || exit`;
 }
 
-/** Runs two commands in turn, the second only if the first passes, with a copy of pre-push's stdin for each. */
-export function inTurn(hook: HookName, first: string, second: string): string {
-  if (hook !== 'pre-push') return `${first} && ${second}`;
+/** Runs commands in turn, each only if the last has passed, with a copy of pre-push's stdin for each. */
+export function inTurn(hook: HookName, commands: readonly string[], gap = ' '): string {
+  if (hook !== 'pre-push' || commands.length === 1) return commands.join(` &&${gap}`);
   // The dot keeps the last newline, which $(…) would drop.
-  const refs = `printf %s "\${refs%.}"`;
-  return `refs=$(cat; echo .); ${refs} | ${first} && ${refs} | ${second}`;
+  const fed = commands.map((command) => `printf %s "\${refs%.}" | ${command}`);
+  return `refs=$(cat; echo .); ${fed.join(` &&${gap}`)}`;
 }
 
 /** Whether a script or a command line runs this hook of the gate, by our entry or by one that the user wrote. */

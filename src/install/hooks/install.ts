@@ -3,19 +3,24 @@ import { dirname, join } from 'node:path';
 import { writeAtomic } from '../../core/atomic.js';
 import { UsageError } from '../../core/errors.js';
 import type { Repo } from '../../git/repo.js';
+import { openTextFile } from '../edit/text-file.js';
+import { addAfterManager, hidingManager, removeAfterManager } from './after-manager.js';
 import { launcherPath } from './launcher.js';
+import { handPushHookToLfs } from './lfs.js';
 import { configuredManagers, leadingManager } from './managers/find.js';
 import { huskyFolder } from './managers/husky.js';
 import { HOOK_NAMES, type HookName } from './names.js';
 import { addOwnHook, removeOwnHook } from './own-hook.js';
-import { hooksPlace } from './place.js';
+import { activeScript, hooksPlace } from './place.js';
+import { spareFolder } from './program.js';
 import { addToScript, removeFromScript, takesBlock } from './shell-script.js';
 import { shownPath } from './status.js';
+import { gateHuskyWorktrees, ungateHuskyWorktrees } from './worktrees.js';
 
 /**
  * Adds the gate to the hook manager's config, if there is one, and to git's own hooks wherever that manager does not
- * run yet. No manager is asked to install itself: that would switch on hooks that the user has not chosen.
- * Returns what the user should know; `hookStatus` tells what came of it.
+ * run yet or hides edits. No manager is asked to install itself: that would switch on hooks that the user has not
+ * chosen. Returns what the user should know; `hookStatus` tells what came of it.
  */
 export async function installHooks(repo: Repo, hooks: readonly HookName[], launcher: string): Promise<string[]> {
   const place = await hooksPlace(repo);
@@ -26,24 +31,24 @@ export async function installHooks(repo: Repo, hooks: readonly HookName[], launc
     );
   }
   const manager = leadingManager(place);
+  const sharedFiles = [...new Set(hooks.flatMap((hook) => manager?.files(hook) ?? []))].map(openTextFile);
   const notes: string[] = [];
-  const edited = new Set<string>();
   for (const hook of hooks) {
-    if (manager) {
-      const had = manager.hasGate(hook);
-      notes.push(...(await manager.add(hook)));
-      if (!had && manager.hasGate(hook)) for (const file of manager.files(hook)) edited.add(file);
-      if (manager.hasGate(hook) && manager.runs(hook)) continue;
-    }
+    notes.push(...((await manager?.add(hook)) ?? []));
+    const managerRunsGate = manager?.hasGate(hook) && manager.runs(hook);
     const path = join(place.dir, hook);
-    if (place.kind === 'own') addOwnHook(place.dir, hook, launcher);
-    else if (place.kind === 'project' && !huskyFolder(place) && takesBlock(path, hook)) {
+    if (place.kind === 'own' && (!managerRunsGate || hidingManager(activeScript(place, hook)))) {
+      addOwnHook(place.dir, hook, launcher);
+      addAfterManager(place, hook);
+    } else if (place.kind === 'project' && !managerRunsGate && !huskyFolder(place) && takesBlock(path, hook)) {
       addToScript(path, hook);
     }
   }
+  await gateHuskyWorktrees(place, hooks);
   writeAtomic(launcherPath(repo), launcher, 0o755);
-  if (edited.size > 0) {
-    const files = [...edited].map((file) => shownPath(repo.root, file)).join(', ');
+  const edited = sharedFiles.filter(({ path, text }) => openTextFile(path).text !== text);
+  if (edited.length > 0) {
+    const files = edited.map(({ path }) => shownPath(repo.root, path)).join(', ');
     notes.unshift(`Added the gate to ${files}. Commit that to share it; it holds no path of this machine.`);
   }
   return [...new Set(notes)];
@@ -56,12 +61,16 @@ export async function uninstallHooks(repo: Repo, hooks: readonly HookName[]): Pr
   const removed = hooks.filter((hook) => {
     // First, so that a manager finds its own script back in place.
     const own = removeOwnHook(ownDir, hook);
+    const afterManager = removeAfterManager(place, hook);
     const managed = configuredManagers(place).map((manager) => manager.remove(hook));
     const scripted = place.kind === 'project' && removeFromScript(join(place.dir, hook), hook, dirname(place.dir));
-    return own || scripted || managed.includes(true);
+    return own || afterManager || scripted || managed.includes(true);
   });
+  await ungateHuskyWorktrees(place, hooks);
+  if (removed.includes('pre-push') && !existsSync(join(place.dir, 'pre-push'))) await handPushHookToLfs(repo);
   if (hooks.length < HOOK_NAMES.length) return removed;
   const optedIn = place.kind === 'shared' && existsSync(launcherPath(repo));
   rmSync(launcherPath(repo), { force: true });
+  rmSync(spareFolder(repo.stateDir), { recursive: true, force: true });
   return optedIn ? [...hooks] : removed;
 }

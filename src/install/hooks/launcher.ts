@@ -6,42 +6,49 @@ import { shellQuote } from '../../core/text.js';
 import type { Repo } from '../../git/repo.js';
 import { findExecutable, unwrapCommand } from '../../models/executable.js';
 import type { Model } from '../../models/types.js';
-import { openTextFile } from '../edit/text-file.js';
-
-const thisProgram = (): string => forShell(packageFile('bin', 'reviewgate.js'));
+import { UPLOAD_LFS_OBJECTS } from './lfs.js';
+import { type ProgramLocation, thisProgram } from './program.js';
 
 /** A path as Git for Windows' sh writes it, since a drive's colon would split a PATH. */
-function forShell(path: string): string {
+function forShell(path = ''): string {
   return process.platform === 'win32' ? path.replace(/^(\w):/, '/$1').replaceAll('\\', '/') : path;
 }
 
 /** One of the scripts in hooks/, with each `@NAME@` filled in. */
-export function hookTemplate(name: string, values: Record<string, string>): string {
+export function hookTemplate(name: string, values: Record<string, string> = {}): string {
   const template = readFileSync(packageFile('hooks', name), 'utf8').replaceAll('\r\n', '\n');
-  return template.replace(/@([A-Z]+)@/g, (_, key: string) => shellQuote(values[key] ?? ''));
+  return template.replace(/@([A-Z_]+)@/g, (_, key: string) =>
+    key === 'LFS_CODE' ? UPLOAD_LFS_OBJECTS : shellQuote(values[key] ?? ''),
+  );
 }
 
 /** The script that starts the gate on this machine, and lets it find those of `models` that are installed. */
-export function launcherScript(models: readonly Model[], env: Env): string {
+export function launcherScript(
+  models: readonly Model[],
+  env: Env,
+  location: ProgramLocation = { path: thisProgram() },
+): string {
   const programs = ['node', 'reviewgate', ...models.map((model) => unwrapCommand(model, env).program)];
   const onPath = programs.filter((program) => program === basename(program));
-  const seen = onPath.flatMap((program) => findExecutable(program, env) ?? []).map((path) => dirname(path));
+  const seen = onPath
+    .flatMap((program) => findExecutable(program, env) ?? [])
+    .map((path) => dirname(path))
+    // Yarn makes this one in the temp directory, for a single command.
+    .filter((folder) => folder !== env.BERRY_BIN_FOLDER);
   // A version manager's folder on PATH may be a link that lasts only as long as the shell.
   const folders = new Set([...seen, ...seen.map((folder) => realpathSync(folder)), dirname(process.execPath)]);
   return hookTemplate('run.sh', {
     NODE: forShell(process.execPath),
-    PROGRAM: thisProgram(),
-    FOLDERS: [...folders].map(forShell).join(':'),
+    PROGRAM: forShell(location.path),
+    FOLDERS: [...folders].map((folder) => forShell(folder)).join(':'),
+    FOLLOW: location.followsPath ? 'yes' : '',
+    SPARE: forShell(location.spare),
+    PNP: forShell(location.pnp?.file),
+    PROJECT: forShell(location.pnp?.project),
   });
 }
 
 /** Where the entries in tracked files look for the launcher. */
 export function launcherPath(repo: Repo): string {
   return join(repo.stateDir, 'run');
-}
-
-/** Whether `install` was last run from another copy of reviewgate than this one. */
-export function launchesAnotherCopy(repo: Repo): boolean {
-  const { text } = openTextFile(launcherPath(repo));
-  return text !== '' && !text.includes(`\nprogram=${shellQuote(thisProgram())}\n`);
 }

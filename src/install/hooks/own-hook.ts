@@ -3,13 +3,15 @@ import { existsSync, lstatSync, mkdirSync, readdirSync, readlinkSync, renameSync
 import { join } from 'node:path';
 import { writeAtomic } from '../../core/atomic.js';
 import { openTextFile } from '../edit/text-file.js';
+import { hidingManager } from './after-manager.js';
 import { hookTemplate } from './launcher.js';
 import type { HookName } from './names.js';
+import { isExecutable } from './place.js';
 
 const MARK = '\n# reviewgate git hook:';
 
-/** pre-commit and lefthook rename a hook that they find in their way. */
-const RENAMED = ['.legacy', '.old'];
+/** These rename a hook that is in their way, and put it back when they are uninstalled. pre-commit also runs it. */
+const RENAMED_BY = { 'pre-commit': '.legacy', lefthook: '.old' };
 
 const beforeDir = (dir: string): string => join(dir, '..', 'hooks.before-reviewgate');
 const isThere = (path: string): boolean => lstatSync(path, { throwIfNoEntry: false }) !== undefined;
@@ -35,9 +37,32 @@ function moveBack(dir: string, name: string, as = name): void {
   renameSync(join(beforeDir(dir), name), isThere(wanted) ? `${wanted}.before-reviewgate-${Date.now()}` : wanted);
 }
 
+/** The names under which the gate's script is among the hooks. */
+function ownCopies(dir: string, hook: HookName): string[] {
+  const names = [hook, ...Object.values(RENAMED_BY).map((ending) => hook + ending)];
+  return names.filter((name) => isOwnHook(openTextFile(join(dir, name)).text));
+}
+
+/** A manager cannot find a script that has been moved, and pre-commit refuses to run below another copy of itself. */
+function releaseManager(dir: string, hook: HookName): void {
+  const earlier = earlierHook(dir, hook);
+  if (!earlier || !hidingManager(openTextFile(earlier).text)) return;
+  if (ownCopies(dir, hook).includes(hook)) renameSync(earlier, join(dir, hook));
+  else if (hidingManager(openTextFile(join(dir, hook)).text)) rmSync(earlier);
+}
+
+/** The script of lefthook or pre-commit stays in place, and the gate's takes the name that the manager would give it. */
 export function addOwnHook(dir: string, hook: HookName, launcher: string): void {
-  const path = join(dir, hook);
-  if (isThere(path) && !isOwnHook(openTextFile(path).text)) {
+  releaseManager(dir, hook);
+  const manager = isExecutable(join(dir, hook)) ? hidingManager(openTextFile(join(dir, hook)).text) : null;
+  const name = hook + (manager ? RENAMED_BY[manager] : '');
+  const path = join(dir, name);
+  // A copy that is left as `.old` would stop lefthook from installing itself.
+  for (const stale of ownCopies(dir, hook)) if (stale !== name) rmSync(join(dir, stale));
+  const isOurs = isOwnHook(openTextFile(path).text);
+  // lefthook never runs that file, so it is only kept up to date.
+  if (manager === 'lefthook' && !isOurs) return;
+  if (isThere(path) && !isOurs) {
     if (earlierHook(dir, hook)) moveBack(dir, hook);
     mkdirSync(beforeDir(dir), { recursive: true });
     renameSync(path, join(beforeDir(dir), hook));
@@ -48,8 +73,7 @@ export function addOwnHook(dir: string, hook: HookName, launcher: string): void 
 
 /** Puts the earlier hook back. Returns whether the gate's script was there. */
 export function removeOwnHook(dir: string, hook: HookName): boolean {
-  const names = [hook, ...RENAMED.map((ending) => hook + ending)];
-  const ours = names.filter((name) => isOwnHook(openTextFile(join(dir, name)).text));
+  const ours = ownCopies(dir, hook);
   for (const name of ours) rmSync(join(dir, name));
   if (earlierHook(dir, hook)) moveBack(dir, hook, ours[0]);
   if (existsSync(beforeDir(dir)) && !readdirSync(dir).some((name) => isOwnHook(openTextFile(join(dir, name)).text))) {

@@ -1,6 +1,6 @@
 import { accessSync, constants, existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
-import { omitVariables } from '../../core/env.js';
+import { type Env, omitVariables } from '../../core/env.js';
 import { openRepo, type Repo } from '../../git/repo.js';
 import { isInside, openTextFile } from '../edit/text-file.js';
 import type { HookName } from './names.js';
@@ -15,10 +15,13 @@ export interface HooksPlace {
 
 const realPath = (path: string): string => (existsSync(path) ? realpathSync(path) : path);
 
+/** `git -c` and Gemini's shell set core.hooksPath for one command; what lasts is in the config files. */
+export function withLastingConfig(env: Env): Env {
+  return omitVariables(env, (name) => ['GIT_CONFIG_COUNT', 'GIT_CONFIG_PARAMETERS'].includes(name));
+}
+
 export async function hooksPlace(repo: Repo): Promise<HooksPlace> {
-  // `git -c` and Gemini's shell set core.hooksPath for one command; what lasts is in the config files.
-  const lasting = omitVariables(repo.env, (name) => ['GIT_CONFIG_COUNT', 'GIT_CONFIG_PARAMETERS'].includes(name));
-  const dir = realPath((await openRepo(repo.root, lasting)).hooksDir);
+  const dir = realPath((await openRepo(repo.root, withLastingConfig(repo.env))).hooksDir);
   if (dir === join(realPath(repo.commonDir), 'hooks')) return { repo, dir, kind: 'own' };
   const ours = [repo.root, repo.commonDir].some((folder) => isInside(realPath(folder), dir));
   return { repo, dir, kind: ours ? 'project' : 'shared' };

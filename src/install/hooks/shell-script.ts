@@ -3,52 +3,70 @@ import { existsSync, realpathSync } from 'node:fs';
 import { basename } from 'node:path';
 import { withBlock, withoutBlock } from '../edit/marked-block.js';
 import { openTextFile, removeFile } from '../edit/text-file.js';
-import { callsGate, inTurn, portableEntry } from './entry.js';
+import { callsGate, inTurn, PROBE, portableEntry } from './entry.js';
+import { UPLOAD_LFS_OBJECTS, uploadsLfsObjects } from './lfs.js';
 import type { HookName } from './names.js';
 
 const NEW_SCRIPT = '#!/bin/sh\n';
 
 /** Not if it is in another language, or a link to a script that serves other hooks too. */
-export function takesBlock(path: string, hook: HookName): boolean {
+export function takesBlock(path: string, hook: string): boolean {
   if (existsSync(path) && !basename(realpathSync(path)).includes(hook)) return false;
   const { text } = openTextFile(path);
   const [first = ''] = text.split('\n', 1);
   return first.startsWith('#!') ? /\b(ba|da|k|z)?sh\b/.test(first) : !text.includes('\0');
 }
 
-/** Whether a line added at the end might not be reached, or might find stdin already read. */
-function hidesItsEnd(text: string, hook: HookName): boolean {
-  const code = text.split('\n').filter((line) => !/^\s*(#|$)/.test(line));
-  return hook === 'pre-push'
-    ? code.length > 0
-    : code.some((line) => /\b(exit|exec|cd|source)\b|(^|\s)\.\s+\S/.test(line));
-}
+/** What stays above a block: the interpreter, and husky 8's helper, which starts the script over. */
+const header = (text: string): string => /^(#!.*\n)?(\n*\. .*\/husky\.sh"?\n)?/.exec(text)?.[0] ?? '';
 
 function withGate(text: string, hook: HookName, runSelf: string): string {
-  const gate = portableEntry(`${hook} "$@"`);
-  if (!hidesItsEnd(text, hook)) return withBlock(text, hook, `[ $? = 0 ] && ${gate} || exit`);
+  // The variable also tells any other entry of the gate, further in, that it has nothing to do.
+  const rest = `REVIEWGATE_FOLLOWS="${hook} $PWD" ${runSelf} "$@"`;
+  const lfs = hook === 'pre-push' && !uploadsLfsObjects(text) ? [`{ ${UPLOAD_LFS_OBJECTS}; }`] : [];
+  const steps = [`{ [ "\${1-}" = ${PROBE} ] || ${rest}; }`, ...lfs, `exec ${portableEntry(`${hook} "$@"`)}`];
   const body = [
     '# Runs the rest of this file first, however it ends, and then the gate.',
-    `if [ -z "\${REVIEWGATE_REST-}" ]; then`,
-    `  ${inTurn(hook, `REVIEWGATE_REST=1 ${runSelf} "$@"`, `exec ${gate}`)}`,
+    `if [ "\${REVIEWGATE_FOLLOWS-}" != "${hook} $PWD" ]; then`,
+    `  ${inTurn(hook, steps, '\n    ')}`,
     '  exit',
     'fi',
-    'unset REVIEWGATE_REST',
   ];
-  // husky 8's helper starts the script over, so the block goes below it.
-  const header = /^(#!.*\n)?(\n*\. .*\/husky\.sh"?\n)?/.exec(text)?.[0] ?? '';
-  return withBlock(text, hook, body.join('\n'), header.length);
+  return withBlock(text, hook, body.join('\n'), header(text).length);
 }
 
-/** `runSelf` is the command that runs the script the way its owner does. */
+/** `runSelf` is the command that runs the script the way its owner does. A block that is there is renewed. */
 export function addToScript(path: string, hook: HookName, runSelf = '"$0"'): void {
   const file = openTextFile(path);
   const theirs = withoutBlock(file.text, hook);
   if (!callsGate(theirs, hook)) file.save(withGate(theirs || NEW_SCRIPT, hook, runSelf), 0o755);
 }
 
+/** Whether the script, given `--probe`, starts the gate and none of the project's own commands. */
+export function startsOnlyGateWhenProbed(text: string, hook: HookName): boolean {
+  const [above = '', block = ''] = text.slice(header(text).length).split(`# >>> reviewgate ${hook}\n`);
+  return /^(\s*#.*\n)*\s*$/.test(above) && block.includes(`= ${PROBE} ]`);
+}
+
+/** For a post-checkout script. In a new worktree, the commit that git gives as the previous one is all zeros. */
+export function addWorktreeStep(path: string): void {
+  if (!takesBlock(path, 'post-checkout')) return;
+  const file = openTextFile(path);
+  const theirs = withoutBlock(file.text, 'post-checkout') || NEW_SCRIPT;
+  const body = [
+    '# Gates a new worktree, which has no hooks until husky has run there.',
+    `case $1 in *[!0]*) ;; *) REVIEWGATE= ${portableEntry('post-checkout')} || true ;; esac`,
+  ];
+  file.save(withBlock(theirs, 'post-checkout', body.join('\n'), header(theirs).length), 0o755);
+}
+
+export function hasBlock(path: string, hook: HookName): boolean {
+  const { text } = openTextFile(path);
+  return withoutBlock(text, hook) !== text;
+}
+
 /** Returns whether the block was there. A script that held nothing else goes, with its empty folders below `top`. */
-export function removeFromScript(path: string, hook: HookName, top: string): boolean {
+export function removeFromScript(path: string, hook: string, top: string): boolean {
   const file = openTextFile(path);
   const theirs = withoutBlock(file.text, hook);
   if (theirs === file.text) return false;

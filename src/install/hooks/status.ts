@@ -3,10 +3,12 @@ import { join, relative } from 'node:path';
 import { shellQuote } from '../../core/text.js';
 import type { Repo } from '../../git/repo.js';
 import { isInside, openTextFile } from '../edit/text-file.js';
-import { callsGate, optInEntry, portableEntry } from './entry.js';
+import { hidingManager, runsAfterManager } from './after-manager.js';
+import { callsGate, optInEntry, PROBE, portableEntry } from './entry.js';
 import { launcherPath } from './launcher.js';
 import { leadingManager } from './managers/find.js';
 import { huskyFolder } from './managers/husky.js';
+import { findPreCommit } from './managers/pre-commit.js';
 import { HOOK_NAMES, type HookName } from './names.js';
 import { earlierHook, isOwnHook } from './own-hook.js';
 import { activeScript, type HooksPlace, hooksPlace, isExecutable } from './place.js';
@@ -24,13 +26,26 @@ export function shownPath(root: string, path: string): string {
   return isInside(root, path) ? relative(root, path) : path;
 }
 
-function statusOf(place: HooksPlace, name: HookName): HookStatus {
+/** The pre-commit framework has put its own script in place, and runs the gate's first. */
+export function runsBeforePreCommit(place: HooksPlace, hook: HookName): boolean {
+  const legacy = join(place.dir, `${hook}.legacy`);
+  const { text } = openTextFile(legacy);
+  const isRun = hidingManager(activeScript(place, hook)) === 'pre-commit' && isExecutable(legacy) && isOwnHook(text);
+  // The script of version 0.1.0 leaves the review to an entry in the config.
+  return isRun && (text.includes(PROBE) || !findPreCommit(place)?.hasGate(hook));
+}
+
+function describeHook(place: HooksPlace, name: HookName): HookStatus {
   const on = (detail: string): HookStatus => ({ name, active: true, detail, mend: null });
   const off = (detail: string, mend: string): HookStatus => ({ name, active: false, detail, mend });
   const path = join(place.dir, name);
   const shown = shownPath(place.repo.root, path);
   const script = activeScript(place, name);
   if (isOwnHook(script)) return on(earlierHook(place.dir, name) ? `${shown}, after the hook that was there` : shown);
+
+  const hider = hidingManager(script);
+  if (runsAfterManager(place, name)) return on(`${shown}, after ${hider}`);
+  if (runsBeforePreCommit(place, name)) return on(`${shown}.legacy, before the hooks of pre-commit`);
 
   const manager = leadingManager(place);
   if (manager?.hasGate(name) && manager.runs(name)) {
@@ -45,8 +60,7 @@ function statusOf(place: HooksPlace, name: HookName): HookStatus {
     return off(`${shown} is not executable, so git passes it over`, `chmod +x ${shellQuote(path)}`);
   }
   if (manager?.hasGate(name) && (place.kind === 'own' || huskyFolder(place))) {
-    const mend = huskyFolder(place) ? manager.activate : 'reviewgate install';
-    return off(`${manager.name} lists the gate, but has not set up this hook here`, mend);
+    return off(`${manager.name} lists the gate, but has not set up this hook here`, 'reviewgate install');
   }
   if (place.kind === 'shared') {
     return off(
@@ -67,5 +81,5 @@ function statusOf(place: HooksPlace, name: HookName): HookStatus {
 /** Whether git really reaches the gate, for each hook. */
 export async function hookStatus(repo: Repo): Promise<HookStatus[]> {
   const place = await hooksPlace(repo);
-  return HOOK_NAMES.map((name) => statusOf(place, name));
+  return HOOK_NAMES.map((name) => describeHook(place, name));
 }

@@ -1,11 +1,11 @@
-import { existsSync, symlinkSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { openRepo } from '../../../src/git/repo.js';
 import { installHooks, uninstallHooks } from '../../../src/install/hooks/install.js';
 import { launcherScript } from '../../../src/install/hooks/launcher.js';
 import { HOOK_NAMES } from '../../../src/install/hooks/names.js';
 import { hookStatus } from '../../../src/install/hooks/status.js';
-import { PROJECT, Sandbox } from '../../support/sandbox.mjs';
+import { Sandbox } from '../../support/sandbox.mjs';
 
 const GATE = `#!/usr/bin/env node
 const fs = require('node:fs');
@@ -69,9 +69,4 @@ export class HookBench extends Sandbox {
   push(args = ['main'], env = {}) {
     return this.exec(['git', 'push', 'origin', ...args], { env });
   }
-}
-
-/** Puts a real hook manager on the sandbox's PATH. */
-export function linkTool(box, name) {
-  symlinkSync(join(PROJECT, 'test/tools/node_modules/.bin', name), join(box.bin, name));
 }

@@ -2,8 +2,9 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { openTextFile } from '../../edit/text-file.js';
 import { callsGate } from '../entry.js';
+import { HOOK_NAMES } from '../names.js';
 import { activeScript, type HooksPlace } from '../place.js';
-import { addToScript, removeFromScript } from '../shell-script.js';
+import { addToScript, addWorktreeStep, hasBlock, removeFromScript } from '../shell-script.js';
 import { type FindManager, firstExisting } from './manager.js';
 
 /** The folder of the user's scripts, if core.hooksPath is husky's: that folder before version 9, its `_` since. */
@@ -13,20 +14,33 @@ export function huskyFolder({ dir, kind }: HooksPlace): string | undefined {
   return basename(dir) === '.husky' || existsSync(join(dir, '_', 'husky.sh')) ? dir : undefined;
 }
 
+export const callsHusky = (script: string): boolean => /\/(h|husky\.sh)"/.test(script);
+
 export const findHusky: FindManager = (place) => {
   const active = huskyFolder(place);
   const folder = active ?? firstExisting(place, ['.husky']);
   if (!folder) return null;
+  const holdsGitHooks = folder === place.dir;
+  const postCheckout = join(folder, 'post-checkout');
   return {
     name: 'husky',
-    activate: 'npx husky',
-    files: (hook) => [join(folder, hook)],
-    runs: (hook) => active !== undefined && activeScript(place, hook) !== '',
+    files: (hook) => [join(folder, hook), postCheckout],
+    runs(hook) {
+      const script = active ? activeScript(place, hook) : '';
+      // In `_`, a script that does not call husky's helper is Git LFS's, or the gate's stand-in.
+      return holdsGitHooks ? script !== '' : callsHusky(script);
+    },
     hasGate: (hook) => callsGate(openTextFile(join(folder, hook)).text, hook),
     async add(hook) {
-      addToScript(join(folder, hook), hook, folder === place.dir ? '"$0"' : 'sh -e "$0"');
+      addToScript(join(folder, hook), hook, holdsGitHooks ? '"$0"' : 'sh -e "$0"');
+      if (!holdsGitHooks) addWorktreeStep(postCheckout);
       return [];
     },
-    remove: (hook) => removeFromScript(join(folder, hook), hook, folder),
+    remove(hook) {
+      const wasThere = removeFromScript(join(folder, hook), hook, folder);
+      if (!HOOK_NAMES.some((other) => hasBlock(join(folder, other), other)))
+        removeFromScript(postCheckout, 'post-checkout', folder);
+      return wasThere;
+    },
   };
 };

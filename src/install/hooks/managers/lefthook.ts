@@ -1,9 +1,10 @@
 import { extname, resolve } from 'node:path';
 import type { DataFormat } from '../../edit/data-format.js';
 import { json } from '../../edit/json.js';
-import { withBlock, withoutBlock } from '../../edit/marked-block.js';
 import { openTextFile } from '../../edit/text-file.js';
+import { toml } from '../../edit/toml.js';
 import { yaml } from '../../edit/yaml.js';
+import { AFTER_FILE } from '../after-manager.js';
 import { callsGate, portableEntry } from '../entry.js';
 import type { HookName } from '../names.js';
 import { activeScript } from '../place.js';
@@ -17,6 +18,12 @@ const CONFIG_NAMES = ['yml', 'yaml', 'json', 'jsonc', 'toml'].flatMap((ending) =
 const SIGNATURE = 'call_lefthook';
 const PUSH_SCRIPT = 'reviewgate.sh';
 
+/** lefthook writes this setting into its script, so the gate's line there outlives `lefthook install`. */
+const RC = ['rc'];
+const OWN_RC_NOTE =
+  'lefthook has an `rc` file of yours. End it with this line, or the first review after each `lefthook install` ' +
+  `runs while edits are hidden:\n[ -f ${AFTER_FILE} ] && . ${AFTER_FILE}`;
+
 const ENTRIES = {
   // Commands run in the order of their names. Without `interactive`, a question would wait unseen.
   'pre-commit': {
@@ -25,22 +32,6 @@ const ENTRIES = {
   },
   // lefthook skips a command when the current branch has nothing to push, whatever is being pushed; never a script.
   'pre-push': { path: ['pre-push', 'scripts', PUSH_SCRIPT], value: { runner: 'sh', use_stdin: true } },
-};
-
-/** As much of TOML as the entries need: a table of our own, and plain settings. */
-const toml: DataFormat = {
-  get(text, _name, path) {
-    if (path.length === 3) return withoutBlock(text, String(path[0])) === text ? undefined : true;
-    const table = path.length === 1 ? text : (text.split(`[${path[0]}]`)[1] ?? '');
-    const value = new RegExp(`^${path.at(-1)} *= *["']?([^"'#\n]*)`, 'm').exec(table.split(/^\[/m)[0] ?? '')?.[1];
-    return value?.trim() === 'true' || value;
-  },
-  set(text, _name, path, value) {
-    const fields = Object.entries(value as object).map(([key, field]) => `${key} = ${JSON.stringify(field)}`);
-    const header = `[${path[0]}.${path[1]}."${path[2]}"]`;
-    return withBlock(text, String(path[0]), [header, ...fields].join('\n'));
-  },
-  remove: (text, _name, path) => withoutBlock(text, String(path[0])),
 };
 
 const FORMATS: Record<string, DataFormat> = { '.json': json, '.jsonc': json, '.toml': toml };
@@ -59,7 +50,6 @@ export const findLefthook: FindManager = (place) => {
 
   return {
     name: 'lefthook',
-    activate: 'lefthook install',
     files: (hook) => (hook === 'pre-push' ? [config, pushScript()] : [config]),
     runs: (hook) => activeScript(place, hook).includes(SIGNATURE),
     hasGate: (hook) =>
@@ -71,16 +61,17 @@ export const findLefthook: FindManager = (place) => {
       if (!file.text.includes(hook) && hasForeignHook(place, hook, SIGNATURE)) return [];
       if (!isListed(hook)) file.save(format.set(file.text, config, path, value));
       if (hook === 'pre-push' && get(path) !== undefined) addToScript(pushScript(), hook);
-      const cause = get([hook, 'parallel']) === true ? 'parallel: true' : /stage_fixed/.exec(file.text)?.[0];
-      if (hook !== 'pre-commit' || !cause) return [];
-      return [
-        `With lefthook's \`${cause}\`, the gate may read a file before it is formatted. pre-push reviews the result.`,
-      ];
+      if (hook !== 'pre-commit') return [];
+      if (get(RC) === undefined) {
+        const listed = openTextFile(config);
+        listed.save(format.set(listed.text, config, RC, AFTER_FILE));
+      }
+      return get(RC) === AFTER_FILE ? [] : [OWN_RC_NOTE];
     },
     remove(hook) {
       const file = openTextFile(config);
       const edited = format.remove(file.text, config, ENTRIES[hook].path);
-      file.save(edited);
+      file.save(hook === 'pre-commit' && get(RC) === AFTER_FILE ? format.remove(edited, config, RC) : edited);
       if (hook === 'pre-push') removeFromScript(pushScript(), hook, place.repo.root);
       return edited !== file.text;
     },

@@ -8,8 +8,6 @@ import { activeScript, type HooksPlace } from '../place.js';
 /** A hook manager that this repository is set up for. */
 export interface Manager {
   name: string;
-  /** The command that makes it write its git hooks. */
-  activate: string;
   /** The files that hold the gate's entry. */
   files(hook: HookName): string[];
   /** Whether git hands this hook to the manager, in this clone. */

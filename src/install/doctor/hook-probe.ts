@@ -1,0 +1,72 @@
+// Starts a git hook to see whether it reaches the gate. Nothing is reviewed, and none of the user's commands runs.
+import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { type Env, omitVariables } from '../../core/env.js';
+import { userCacheDir } from '../../core/paths.js';
+import { runProcess } from '../../core/process-group.js';
+import { openTextFile } from '../edit/text-file.js';
+import { runsAfterManager } from '../hooks/after-manager.js';
+import { PROBE, portableEntry } from '../hooks/entry.js';
+import { findHusky, huskyFolder } from '../hooks/managers/husky.js';
+import type { HookName } from '../hooks/names.js';
+import { earlierHook, isOwnHook } from '../hooks/own-hook.js';
+import { activeScript, type HooksPlace, withLastingConfig } from '../hooks/place.js';
+import { lastingPath } from '../hooks/program.js';
+import { startsOnlyGateWhenProbed } from '../hooks/shell-script.js';
+import { runsBeforePreCommit } from '../hooks/status.js';
+
+export type ProbeResult =
+  | { reached: 'this-version'; folder: string; version: string }
+  | { reached: 'older-version' }
+  | { reached: 'nothing'; output: string };
+
+/** The environment of the user's next `git commit`, without what `npx` or `yarn` added to run `doctor`. */
+export function commitEnv(env: Env): Env {
+  const options = env.NODE_OPTIONS?.replace(/--(require|experimental-loader) ("[^"]*\.pnp\.[^"]*"|\S*\.pnp\.\S*)/g, '');
+  const others = omitVariables(withLastingConfig(env), (name) => ['PATH', 'NODE_OPTIONS'].includes(name.toUpperCase()));
+  return { ...others, PATH: lastingPath(env).join(delimiter), NODE_OPTIONS: options };
+}
+
+/** The hook itself where it knows to pass over the user's commands; else as much of it as can run without them. */
+function probeCommand(place: HooksPlace, hook: HookName, scratch: () => string): string[] {
+  const byGit = ['git', 'hook', 'run', hook, '--', PROBE];
+  const entry = portableEntry(`${hook} ${PROBE}`);
+  const script = activeScript(place, hook);
+  const isSafe = (own: string): boolean => own.includes(PROBE) || !earlierHook(place.dir, hook);
+  if (isOwnHook(script) && isSafe(script)) return byGit;
+  if (runsAfterManager(place, hook) || startsOnlyGateWhenProbed(script, hook)) return byGit;
+
+  const legacy = join(place.dir, `${hook}.legacy`);
+  if (runsBeforePreCommit(place, hook) && isSafe(openTextFile(legacy).text)) return [legacy, PROBE];
+
+  const husky = huskyFolder(place);
+  if (husky && husky !== place.dir && findHusky(place)?.runs(hook)) {
+    if (startsOnlyGateWhenProbed(openTextFile(join(husky, hook)).text, hook)) return byGit;
+    const copy = scratch();
+    cpSync(place.dir, join(copy, '_'), { recursive: true });
+    writeFileSync(join(copy, hook), entry);
+    return ['sh', join(copy, '_', hook)];
+  }
+  // simple-git-hooks reads its off switch and the user's rc file first.
+  const preamble = /^[\s\S]*\$SIMPLE_GIT_HOOKS_RC"\nfi\n/.exec(script)?.[0] ?? '';
+  return ['sh', '-c', preamble + entry];
+}
+
+export async function probeHook(place: HooksPlace, hook: HookName): Promise<ProbeResult> {
+  const { root: cwd, env } = place.repo;
+  let copy: string | undefined;
+  try {
+    const command = probeCommand(place, hook, () => {
+      copy = mkdtempSync(join(userCacheDir(env), 'probe-'));
+      return copy;
+    });
+    const { stdout, stderr, ended } = await runProcess({ command, cwd, env: commitEnv(env), timeoutMs: 120_000 });
+    const output = (stdout + stderr).trim();
+    const [, folder, version] = /^reviewgate probe: (.*)\n(?:.*\n)*?(\d+\.\d+\.\S+)$/m.exec(output) ?? [];
+    if (folder && version) return { reached: 'this-version', folder, version };
+    if (output.includes(`unknown option '${PROBE}'`)) return { reached: 'older-version' };
+    return { reached: 'nothing', output: ended === 'timeout' ? 'it did not end in two minutes' : output };
+  } finally {
+    if (copy) rmSync(copy, { recursive: true, force: true });
+  }
+}
