@@ -1,4 +1,14 @@
-import { closeSync, existsSync, openSync, readFileSync, rmSync, writeFileSync, writeSync } from 'node:fs';
+import {
+  closeSync,
+  constants,
+  existsSync,
+  openSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs';
 import { messageOf } from '../core/errors.js';
 import { printable } from '../core/text.js';
 import { findRepo } from '../git/repo.js';
@@ -7,15 +17,23 @@ import { type Invocation, tell } from './io.js';
 
 const MOST_NAMES = 10;
 
-/** pre-commit and lint-staged hold a hook's output until it ends, and drop it when they are interrupted. */
+/**
+ * pre-commit and lint-staged hold a hook's output until it ends, and drop it when they are interrupted. So this goes
+ * to the terminal, or else, on Linux, to the pipe that the manager itself writes to.
+ */
 function tellAtOnce(text: string): void {
-  try {
-    const tty = openSync('/dev/tty', 'w');
-    writeSync(tty, `\n${printable(text)}\n`);
-    closeSync(tty);
-  } catch {
-    tell(text);
+  for (const path of ['/dev/tty', `/proc/${process.ppid}/fd/2`]) {
+    try {
+      if (statSync(path).isFile()) continue;
+      const fd = openSync(path, constants.O_WRONLY | constants.O_NONBLOCK);
+      writeSync(fd, `\n${printable(text)}\n`);
+      closeSync(fd);
+      return;
+    } catch {
+      // Try the next.
+    }
   }
+  tell(text);
 }
 
 function describe({ copied, folder }: SavedEdits, manager: string): string {

@@ -96,6 +96,15 @@ describe.each(['pre-commit', 'lefthook', 'lint-staged'])('under an entry inside 
     expect(texts).toEqual(expect.arrayContaining(Object.values(write)));
   });
 
+  test.runIf(name !== 'lint-staged')('the message is out before Ctrl-C can make the manager drop it', async () => {
+    const box = await inside();
+    prepare(box, 1, { ...APPROVE, sh: 'sleep 100' });
+    const commit = box.start(['sh', '-c', 'git commit -m change 2>&1 | cat']);
+    await vi.waitFor(() => expect(commit.seen.output).toMatch(/Copies go to \S+saved-edits/), { timeout: 90_000 });
+    process.kill(-commit.child.pid, 'SIGINT');
+    await commit.done;
+  });
+
   test('with nothing saved, nothing is copied or said', async () => {
     const box = await inside();
     prepare(box, 1);
