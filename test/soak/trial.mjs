@@ -1,40 +1,11 @@
 // One run of the campaign: interrupt a command, look at what is left, and run it again.
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { isRunning } from '../support/processes.mjs';
 import { PROJECT } from '../support/sandbox.mjs';
 import { AIMS, stageOf } from './aim.mjs';
 import { COMMANDS } from './commands.mjs';
-
-/** Far beyond any run, and short of the time for which a held model hangs. */
-const HUNG_MS = 60_000;
-
-/** Whether there was a process, or with a negative id a group, to get it. */
-function send(id, signal) {
-  try {
-    return process.kill(id, signal);
-  } catch {
-    return false;
-  }
-}
-
-async function within(ms, isDone) {
-  const deadline = performance.now() + ms;
-  while (!isDone() && performance.now() < deadline) await sleep(2);
-  return isDone();
-}
-
-async function ending({ child, done }, what) {
-  let hung = false;
-  const timer = setTimeout(() => {
-    hung = send(-child.pid, 'SIGKILL');
-  }, HUNG_MS);
-  const result = await done;
-  clearTimeout(timer);
-  if (hung) throw new Error(`${what} hung: ${result.output}`);
-  return result;
-}
+import { ending, HUNG_MS, send, within } from './waiting.mjs';
 
 /** Returns the stage that the signal hit, or null if the command had ended by then. */
 async function interrupt(project, { command, signal, target }, moment) {
