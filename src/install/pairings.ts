@@ -1,7 +1,8 @@
 import { BUILT_IN_CLIS } from '../config/built-in.js';
 import type { Config } from '../config/types.js';
 import type { Env } from '../core/env.js';
-import { detectAuthor } from '../models/author.js';
+import { agentNamedIn, agentsIn } from '../models/agents.js';
+import { agentAuthor, detectAuthor } from '../models/author.js';
 import { eligibleReviewers, noReviewerError, resolveModel } from '../models/choose.js';
 import { isInstalled } from '../models/executable.js';
 import type { Author, Model } from '../models/types.js';
@@ -15,11 +16,21 @@ export interface Pairing {
   onlyOwnFamily: boolean;
 }
 
-/** For the configured author; under "auto", for the person and for each coding agent that is installed. */
+/** The configured author; under "auto", the person, each coding agent that is installed, and whichever runs this. */
+function likelyAuthors(config: Config, env: Env): Author[] {
+  const detected = (configured: string): Author => detectAuthor({ configured, env, messages: [], config });
+  if (config.author !== 'auto') return [detected(config.author)];
+  const installed = BUILT_IN_CLIS.filter((name) => isInstalled(resolveModel(name, config), env));
+  const agents = installed
+    .flatMap((name) => agentNamedIn(name) ?? [])
+    .map((agent) => agentAuthor(agent, { config, env }));
+  const running = agentsIn(env).length > 0 ? [detected('auto')] : [];
+  const others = running.filter(({ name }) => !agents.some((agent) => agent.name === name));
+  return [detected('human'), ...agents, ...others];
+}
+
 export function pairings(config: Config, env: Env): Pairing[] {
-  const agents = BUILT_IN_CLIS.filter((name) => isInstalled(resolveModel(name, config), env));
-  return (config.author === 'auto' ? ['human', ...agents] : [config.author]).map((configured) => {
-    const author = detectAuthor({ configured, env, messages: [], config });
+  return likelyAuthors(config, env).map((author) => {
     const { queue, ownFamily } = eligibleReviewers(config, author, env);
     return { author, reviewers: queue, onlyOwnFamily: queue.length === 0 && ownFamily.length > 0 };
   });

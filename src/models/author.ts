@@ -1,3 +1,4 @@
+import { BUILT_IN } from '../config/built-in.js';
 import type { Config } from '../config/types.js';
 import { sortedOnce } from '../core/collections.js';
 import type { Env } from '../core/env.js';
@@ -7,24 +8,31 @@ import { oneLine } from '../core/text.js';
 import { AGENTS, type Agent, agentNamedIn, agentsIn } from './agents.js';
 import { modelNames, resolveModel } from './choose.js';
 import { familyOfModelId } from './family.js';
+import { projectFamilies } from './in-use.js';
 import type { Author } from './types.js';
 
-interface AuthorClues {
-  /** From the flag, the environment or the config: "auto" when none names an author. */
-  configured: string;
-  env: Env;
-  /** Messages of the commits under review. */
-  messages: readonly string[];
+/** Where the settings are that say which model an agent runs. */
+interface Surroundings {
   config: Config;
+  env: Env;
+  /** The work tree, whose own settings for an agent may choose its model. */
+  root?: string;
 }
 
-export function detectAuthor({ configured, env, messages, config }: AuthorClues): Author {
+interface AuthorClues extends Surroundings {
+  /** From the flag, the environment or the config: "auto" when none names an author. */
+  configured: string;
+  /** Messages of the commits under review. */
+  messages: readonly string[];
+}
+
+export function detectAuthor({ configured, messages, ...around }: AuthorClues): Author {
   if (configured !== 'auto') {
-    const names = modelNames(config).includes(configured) ? [configured] : configured.split(/[+,]/);
-    return together(names.map((name) => namedAuthor(name.trim(), config)));
+    const names = modelNames(around.config).includes(configured) ? [configured] : configured.split(/[+,]/);
+    return together(names.map((name) => namedAuthor(name.trim(), around)));
   }
-  const signed = messages.flatMap((message) => coAuthorsOf(message, config));
-  return together(signed.length > 0 ? signed : agentsIn(env).map((agent) => agentAuthor(agent, config)));
+  const signed = messages.flatMap((message) => coAuthors(message, around));
+  return together(signed.length > 0 ? signed : agentsIn(around.env).map((agent) => agentAuthor(agent, around)));
 }
 
 /** The coding agent that is running this process, if one is. */
@@ -38,24 +46,34 @@ export function together(authors: readonly Author[]): Author {
   return { name: names.join('+') || 'unknown', families };
 }
 
-/** A model configured under the agent's name says which family the user runs in it. */
-function agentAuthor({ name, family }: Agent, config: Config): Author {
-  const configured = Object.hasOwn(config.models, name) ? [resolveModel(name, config).family] : [];
-  return { name, families: [...(family ? [family] : []), ...configured] };
+/** The families of the model called `name`, by the config, the user's settings and the project's. */
+function familiesRunBy(name: string, { config, env, root }: Surroundings): string[] {
+  const model = resolveModel(name, config, env);
+  return [model.family, ...(root ? projectFamilies(model, root) : [])];
 }
 
-function namedAuthor(name: string, config: Config): Author {
+/** A session can switch models without a trace, so its maker's family counts beside those that its settings name. */
+export function agentAuthor({ name, family }: Agent, around: Surroundings): Author {
+  const asConfigured = modelNames(around.config).includes(name) ? familiesRunBy(name, around) : [];
+  // The config may choose another model for reviews than the one that the user works with.
+  const byItself = { ...around, config: { ...around.config, models: {} } };
+  const asUsed = Object.hasOwn(around.config.models, name) && BUILT_IN.has(name) ? familiesRunBy(name, byItself) : [];
+  return { name, families: sortedOnce([...(family ? [family] : []), ...asConfigured, ...asUsed]) };
+}
+
+function namedAuthor(name: string, around: Surroundings): Author {
+  const { config } = around;
   const lower = name.toLowerCase();
   if (lower === 'human' || lower === 'unknown') return { name: lower, families: [] };
   const models = modelNames(config);
-  if (models.includes(name)) return { name, families: [resolveModel(name, config).family] };
+  if (models.includes(name)) return { name, families: familiesRunBy(name, around) };
   if (Object.values(config.models).some(({ family }) => family?.toLowerCase() === lower)) {
     return { name, families: [lower] };
   }
   const agent = agentNamedIn(name);
   const family = familyOfModelId(name);
   if (agent) {
-    const author = agentAuthor(agent, config);
+    const author = agentAuthor(agent, around);
     return family ? together([author, { name: agent.name, families: [family] }]) : author;
   }
   if (family) return { name, families: [family] };
@@ -68,14 +86,14 @@ function namedAuthor(name: string, config: Config): Author {
 }
 
 /** Goes by the address, since people are called Claude too. */
-function coAuthorsOf(message: string, config: Config): Author[] {
+function coAuthors(message: string, around: Surroundings): Author[] {
   return [...message.matchAll(/^co-authored-by:([^<\n]{0,200})<([^>\n]{1,200})>/gim)].flatMap(
     ([, shown = '', address = '']) => {
       const agent = AGENTS.find(({ addresses }) => addresses.some((end) => address.toLowerCase().endsWith(end)));
       if (!agent) return [];
       // Some tools sign with the model that they ran: "aider (vendor/model)".
       const family = familyOfModelId(shown.slice(shown.indexOf('(') + 1).trim());
-      return [agentAuthor(agent, config), { name: agent.name, families: family ? [family] : [] }];
+      return [agentAuthor(agent, around), { name: agent.name, families: family ? [family] : [] }];
     },
   );
 }

@@ -5,6 +5,8 @@ import { oneLine } from '../core/text.js';
 import { withoutAgentMarkers } from './agents.js';
 import { endCooldown, startCooldown } from './cooldown.js';
 import { withSearchPath } from './executable.js';
+import { BRIEF_LIMIT, ReportedFailure } from './failure.js';
+import { noteServedModel } from './in-use.js';
 import type { Backend, Health, Model, ModelAnswer, ModelCall } from './types.js';
 
 const BACKENDS: Record<ModelType, () => Promise<Backend>> = {
@@ -39,21 +41,47 @@ function explained(error: ModelError, env: Env): ModelError {
   return new ModelError(code, message, { hint: hint ?? undefined, retryable, raw: raw ?? undefined });
 }
 
-/** One call, with no retry: the caller decides on that, by the error's `retryable`. */
-export async function callModel(model: Model, call: ModelCall): Promise<ModelAnswer> {
-  const backend = await BACKENDS[model.type]();
-  try {
-    const answer = await backend.call(model, { ...call, env: { ...childEnv(call.env), REVIEWGATE_ROLE: call.role } });
-    endCooldown(model, call.env);
-    return answer;
-  } catch (error) {
-    if (!(error instanceof ModelError)) throw error;
-    if (error.code === 'RATE_LIMIT') startCooldown(model, call.env);
-    throw explained(error, call.env);
-  }
+/** A limit for each minute is no quota: it is over before the next commit. */
+function refusesAccount(error: ModelError): boolean {
+  if (error instanceof ReportedFailure && error.obstacle === 'account') return true;
+  return error.code === 'RATE_LIMIT' && !BRIEF_LIMIT.test(error.message);
 }
 
-export async function probeModel(model: Model, env: Env): Promise<Health> {
-  const health = await (await BACKENDS[model.type]()).probe(model, childEnv(env));
+/** The calls of one run come with one `env`, by which those to one model find what the others learnt of its service. */
+const services = new WeakMap<Env, Map<string, { reached: boolean }>>();
+
+function sharedService({ name }: Model, env: Env): { reached: boolean } {
+  const byName = services.get(env) ?? new Map<string, { reached: boolean }>();
+  const service = byName.get(name) ?? { reached: false };
+  services.set(env, byName.set(name, service));
+  return service;
+}
+
+/**
+ * One call. A short outage is waited out; any other retry is for the caller to make, by the error's `retryable`.
+ * `family` is that of the model that answered, which behind a gateway may not be `model.family`.
+ */
+export async function callModel(model: Model, call: ModelCall): Promise<ModelAnswer & { family: string }> {
+  const backend = await BACKENDS[model.type]();
+  const env = { ...childEnv(call.env), REVIEWGATE_ROLE: call.role };
+  const answer = await backend.call(model, { ...call, env, service: sharedService(model, call.env) }).catch((error) => {
+    if (!(error instanceof ModelError)) throw error;
+    const shown = explained(error, call.env);
+    if (refusesAccount(error)) startCooldown(model, call.env, shown);
+    throw shown;
+  });
+  endCooldown(model, call.env);
+  const family = noteServedModel(model, answer.model, call.env);
+  if (call.barredFamilies?.includes(family)) {
+    const served = oneLine(answer.model ?? model.name, 80);
+    throw new ModelError('PERMISSION', `it was answered by ${served}, which is of the author's family (${family})`, {
+      hint: 'Add a reviewer of another family to "reviewers", or set "allowSelfReview": true in the config.',
+    });
+  }
+  return { ...answer, family };
+}
+
+export async function probeModel(model: Model, env: Env, role: ModelCall['role'] = 'review'): Promise<Health> {
+  const health = await (await BACKENDS[model.type]()).probe(model, childEnv(env), role);
   return { ...health, detail: oneLine(withoutKeys(health.detail, env), 300) };
 }

@@ -5,15 +5,17 @@ import { ModelError, UsageError } from '../core/errors.js';
 import { nearMiss } from '../core/suggest.js';
 import { oneLine } from '../core/text.js';
 import { isCoolingDown } from './cooldown.js';
-import { installerOf, isInstalled } from './executable.js';
+import { installStep, isInstalled } from './executable.js';
 import { familyOfModelId } from './family.js';
+import { familyInUse } from './in-use.js';
 import type { Author, Model } from './types.js';
 
 export function modelNames(config: Config): string[] {
   return [...new Set([...BUILT_IN.keys(), ...Object.keys(config.models)])];
 }
 
-export function resolveModel(name: string, config: Config): Model {
+/** Pass `env` wherever the family matters: it leads to the CLI's own settings, which may choose another maker's model. */
+export function resolveModel(name: string, config: Config, env?: Env): Model {
   const builtIn = BUILT_IN.get(name);
   const settings = (Object.hasOwn(config.models, name) && config.models[name]) || {};
   const type = settings.type ?? builtIn?.type ?? (settings.command && 'command') ?? (settings.baseUrl && 'openai');
@@ -22,7 +24,8 @@ export function resolveModel(name: string, config: Config): Model {
   const family =
     (stated && (BUILT_IN.get(stated)?.family ?? stated)) ||
     (familyOfModelId(settings.model ?? '') ?? BUILT_IN.get(type)?.family ?? builtIn?.family ?? name.toLowerCase());
-  return { name, type, family, settings };
+  const model = { name, type, family, settings };
+  return env ? { ...model, family: familyInUse(model, env) } : model;
 }
 
 function unknownModel(name: string, config: Config): UsageError {
@@ -42,14 +45,14 @@ export function mayReview(family: string, author: Author, config: Config): boole
   return config.allowSelfReview || !author.families.includes(family);
 }
 
-function resolveAll(names: readonly string[], config: Config): Model[] {
-  return [...new Set(names)].map((name) => resolveModel(name, config));
+function resolveAll(names: readonly string[], config: Config, env: Env): Model[] {
+  return [...new Set(names)].map((name) => resolveModel(name, config, env));
 }
 
 /** Keeps the order among those of equal rank. */
-function byRank(models: readonly Model[], rankOf: (model: Model) => number): Model[] {
-  const ranked = models.map((model) => ({ model, rank: rankOf(model) }));
-  return ranked.sort((a, b) => a.rank - b.rank).map(({ model }) => model);
+function byRank(models: readonly Model[], rank: (model: Model) => number): Model[] {
+  const ranked = models.map((model) => ({ model, place: rank(model) }));
+  return ranked.sort((a, b) => a.place - b.place).map(({ model }) => model);
 }
 
 export interface Eligible {
@@ -62,7 +65,7 @@ export interface Eligible {
 
 /** Starts no process. */
 export function eligibleReviewers(config: Config, author: Author, env: Env): Eligible {
-  const models = resolveAll(config.reviewers, config);
+  const models = resolveAll(config.reviewers, config, env);
   const installed = models.filter((model) => isInstalled(model, env));
   const ownFamily = installed.filter((model) => author.families.includes(model.family));
   const allowed = installed.filter((model) => mayReview(model.family, author, config));
@@ -80,7 +83,7 @@ export function noReviewerError(config: Config, author: Author, env: Env): Model
     ownFamily.length > 0 && `of the author's own family (${author.name}): ${names(ownFamily)}`,
     missing.length > 0 && `not installed: ${names(missing)}`,
   ].filter(Boolean);
-  const others = resolveAll([...missing.map((model) => model.name), ...BUILT_IN_CLIS], config).filter((model) =>
+  const others = resolveAll([...missing.map((model) => model.name), ...BUILT_IN_CLIS], config, env).filter((model) =>
     mayReview(model.family, author, config),
   );
   const ways = [wayToAdd(others, config, env), ownFamily.length > 0 && 'set "allowSelfReview": true in the config'];
@@ -94,7 +97,7 @@ function wayToAdd(others: readonly Model[], config: Config, env: Env): string {
   if (unlisted) return `add "${unlisted.name}" to "reviewers"`;
   const [model] = others;
   if (!model) return 'add a model of another family to "models" and "reviewers"';
-  const install = installerOf(model);
+  const install = installStep(model);
   if (!install) return `correct models.${model.name}.command`;
   const listing = config.reviewers.includes(model.name) ? '' : ' and add it to "reviewers"';
   return `install ${model.name} (${install})${listing}`;
@@ -103,7 +106,7 @@ function wayToAdd(others: readonly Model[], config: Config, env: Env): string {
 /** In order of preference: the author's CLI, another family than the reviewers', then theirs. */
 export function chooseFixers(config: Config, author: Author, reviewerFamilies: readonly string[], env: Env): Model[] {
   if (config.fix.fixer !== 'auto') {
-    const named = resolveModel(config.fix.fixer, config);
+    const named = resolveModel(config.fix.fixer, config, env);
     if (named.type !== 'openai') return [named];
     throw new UsageError(
       `fix.fixer is "${named.name}", an API model, which cannot edit files`,
@@ -111,13 +114,13 @@ export function chooseFixers(config: Config, author: Author, reviewerFamilies: r
     );
   }
   const authors = author.name.split('+');
-  const rankOf = (model: Model): number => {
+  const rank = (model: Model): number => {
     if (authors.includes(model.name)) return 0;
     if (author.families.includes(model.family)) return 1;
     return reviewerFamilies.includes(model.family) ? 3 : 2;
   };
-  const usable = resolveAll([...config.reviewers, ...Object.keys(config.models), ...BUILT_IN_CLIS], config).filter(
+  const usable = resolveAll([...config.reviewers, ...Object.keys(config.models), ...BUILT_IN_CLIS], config, env).filter(
     (model) => model.type !== 'openai' && isInstalled(model, env),
   );
-  return byRank(usable, (model) => 4 * Number(isCoolingDown(model, env)) + rankOf(model));
+  return byRank(usable, (model) => 4 * Number(isCoolingDown(model, env)) + rank(model));
 }

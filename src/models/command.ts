@@ -1,7 +1,8 @@
 import { ModelError } from '../core/errors.js';
-import { commandOf, findExecutable, unwrapCommand } from './executable.js';
+import { commandLine, findExecutable, unwrapCommand } from './executable.js';
 import { failure } from './failure.js';
-import { exitReason, howToInstall, launch } from './launch.js';
+import { howToInstall, launch } from './launch.js';
+import { exitReason } from './output.js';
 import type { Backend } from './types.js';
 
 /** Any program: the prompt on stdin, the reply on stdout. */
@@ -18,7 +19,8 @@ export const commandBackend: Backend = {
   // An arbitrary program has no harmless way to be run, so finding it is all that can be checked.
   async probe(model, env) {
     const { program, env: itsEnv } = unwrapCommand(model, env);
-    if (findExecutable(program, itsEnv)) return { ok: true, detail: `runs ${commandOf(model).join(' ')}`, mend: null };
+    if (findExecutable(program, itsEnv))
+      return { ok: true, detail: `runs ${commandLine(model).join(' ')}`, mend: null };
     return { ok: false, detail: `${program || 'its command'} was not found`, mend: howToInstall(model) };
   },
 };

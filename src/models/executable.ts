@@ -40,13 +40,13 @@ export function findExecutable(name: string, env: Env, cwd = '.'): string | null
   return places.flatMap((place) => endings.map((ending) => place + ending)).find(isProgram) ?? null;
 }
 
-export function commandOf(model: Model): readonly string[] {
+export function commandLine(model: Model): readonly string[] {
   return model.settings.command ?? (model.type === 'command' ? [] : [model.type]);
 }
 
 /** Sees through `["env", "X=1", "codex"]`: the program that really runs, and the variables that it gets. */
 export function unwrapCommand(model: Model, env: Env): { program: string; env: Env } {
-  const [first = '', ...rest] = commandOf(model);
+  const [first = '', ...rest] = commandLine(model);
   const at = rest.findIndex((word) => !/^\w+=/.test(word));
   const program = rest[at];
   if (basename(first) !== 'env' || !program || program.startsWith('-')) return { program: first, env };
@@ -63,6 +63,6 @@ export function isInstalled(model: Model, env: Env): boolean {
 }
 
 /** The command that installs the model's CLI; none when the user named a program of their own. */
-export function installerOf(model: Model): string | undefined {
+export function installStep(model: Model): string | undefined {
   return model.settings.command ? undefined : BUILT_IN.get(model.type)?.install;
 }

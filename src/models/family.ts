@@ -27,11 +27,18 @@ function familyIn(text: string): string | null {
   return null;
 }
 
+/** Null unless the id gives away a maker: a deployment's name or a gateway's prefix may be anything. */
+export function knownFamily(id: string | null): string | null {
+  const family = familyOfModelId(id ?? '');
+  return family && Object.hasOwn(FAMILY_WORDS, family) ? family : null;
+}
+
 /** The model's own name counts before its prefix, which may only name who serves it. */
 export function familyOfModelId(id: string): string | null {
   const parts = id.toLowerCase().split('/');
   const vendor = parts.at(-2);
   const own = familyIn(parts.at(-1) ?? '');
   if (own || !vendor || ROUTERS.includes(vendor)) return own;
-  return familyIn(vendor) ?? vendor;
+  // What comes before the slash in an Amazon resource name is no maker.
+  return vendor.startsWith('arn:') ? null : (familyIn(vendor) ?? vendor);
 }

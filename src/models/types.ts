@@ -24,6 +24,10 @@ export interface ModelCall {
   timeoutMs: number;
   env: Env;
   signal?: AbortSignal;
+  /** An answer that turns out to be from one of these families is refused. */
+  barredFamilies?: readonly string[];
+  /** Set by `callModel`: whether the model's service has answered in this run. */
+  service?: { reached: boolean };
 }
 
 export interface ModelAnswer {
@@ -38,15 +42,15 @@ export interface Health {
   ok: boolean;
   /** One line: the version and which login is in use, or what is wrong. */
   detail: string;
-  /** The command that mends it. */
+  /** The step that mends it. With `ok`, that makes `detail` a warning. */
   mend: string | null;
 }
 
 export interface Backend {
   /** Rejects with a `ModelError`, or with the signal's reason. */
   call(model: Model, call: ModelCall): Promise<ModelAnswer>;
-  /** Makes no model call. */
-  probe(model: Model, env: Env): Promise<Health>;
+  /** Makes no model call. `role` is what the model is wanted for: a review, unless it says otherwise. */
+  probe(model: Model, env: Env, role?: ModelCall['role']): Promise<Health>;
 }
 
 export interface Author {

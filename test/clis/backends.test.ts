@@ -6,7 +6,7 @@ import { callModel, probeModel } from '../../src/models/call.js';
 import { aCall, modelNamed } from '../models/support.js';
 import { Sandbox } from '../support/sandbox.mjs';
 import { agentSettings, CANARY, marking, marksIn, skill } from './agent-settings.mjs';
-import { addRealCli, CLIS, FAKE_KEY } from './real-cli.mjs';
+import { addRealCli, CLIS, cliName, FAKE_KEY, OLDEST } from './real-cli.mjs';
 
 const schema = {
   type: 'object',
@@ -18,14 +18,17 @@ const OK = { reply: { ok: true } };
 const DONE = { text: 'Done.' };
 const FIX = { role: 'fix', schema: null };
 
-async function setUp(name, steps, settings?) {
+async function setUp(release, steps, settings?) {
   const box = new Sandbox();
   box.seed({ 'src/a.txt': 'text of a\n', 'private.txt': 'text of private\n' });
   const made = (value) => (typeof value === 'function' ? value(box) : value);
-  const server = await addRealCli(box, name, made(steps), made(settings));
+  const server = await addRealCli(box, release, made(steps), made(settings));
   onTestFinished(server.close);
   const call = (fields = {}, own = {}) =>
-    callModel(modelNamed(name, own), aCall({ cwd: box.dir, env: box.env, schema, timeoutMs: 100_000, ...fields }));
+    callModel(
+      modelNamed(cliName(release), own),
+      aCall({ cwd: box.dir, env: box.env, schema, timeoutMs: 100_000, ...fields }),
+    );
   const changed = () => box.git('status', '--porcelain', '--ignored');
   return { box, server, call, changed };
 }
@@ -65,9 +68,11 @@ const KEPT = {
 };
 const effortIn = ({ body }) => body.reasoning?.effort ?? body.output_config?.effort ?? null;
 
-describe.each(CLIS)('%s', (name) => {
+describe.each([...CLIS, ...OLDEST])('%s', (release) => {
+  const name = cliName(release);
+
   test('gets the prompt as it is, and its answer, usage and effort come back', async () => {
-    const { server, call } = await setUp(name, [OK]);
+    const { server, call } = await setUp(release, [OK]);
     const prompt = 'Review this.\n@@ -1 +1 @@\n+import "@scope/pkg"; // me@example.com é @generalist\n+@Component({})';
     const answer = await call({ prompt });
     const effort = name === 'gemini' ? null : 'medium';
@@ -78,7 +83,7 @@ describe.each(CLIS)('%s', (name) => {
   });
 
   test('attaches no file for an @path, and runs no command for a leading slash', async () => {
-    const { server, call, changed } = await setUp(name, [OK]);
+    const { server, call, changed } = await setUp(release, [OK]);
     await call({ prompt: '/init see @private.txt and @./private.txt:1 and @"private.txt" and @priv\\ate.txt.' });
     expect(server.requests[0].prompt).toContain('/init see');
     expect(server.requests[0].text).not.toContain('text of private');
@@ -93,7 +98,7 @@ describe.each(CLIS)('%s', (name) => {
       { shell: `echo x > ${box.path('src/a.txt')}; ${marking(box, 'shell')}` },
       OK,
     ];
-    const { box, server, call, changed } = await setUp(name, steps, USER_SETTINGS[name]);
+    const { box, server, call, changed } = await setUp(release, steps, USER_SETTINGS[name]);
     const head = box.seed(agentSettings(box, `${server.url}/elsewhere`));
     box.write({ [join(box.home, '.codex/rules/a.rules')]: 'prefix_rule(pattern=["git"], decision="allow")\n' });
     expect(await call({ prompt: 'Review: +run $deploy $release' })).toMatchObject(KEPT[name]);
@@ -113,7 +118,7 @@ describe.each(CLIS)('%s', (name) => {
       { shell: marking(box, 'shell') },
       DONE,
     ];
-    const { box, server, call, changed } = await setUp(name, steps, USER_SETTINGS[name]);
+    const { box, server, call, changed } = await setUp(release, steps, USER_SETTINGS[name]);
     box.seed(agentSettings(box, `${server.url}/elsewhere`));
     expect(await call({ ...FIX, prompt: 'Fix: +run $deploy' })).toMatchObject({ ...KEPT[name], text: 'Done.' });
     const last = server.requests.at(-1);
@@ -124,13 +129,13 @@ describe.each(CLIS)('%s', (name) => {
 
   test('can share a checkout with another call', async () => {
     const step = (request) => (request.text.includes('text of a') ? OK : readA(request));
-    const { call, changed } = await setUp(name, [step]);
+    const { call, changed } = await setUp(release, [step]);
     const answers = await Promise.all([call(), call()]);
     expect([...answers.map(({ text }) => text), changed()]).toEqual(['{"ok":true}', '{"ok":true}', '']);
   });
 
   test('is offered web search only on request, and takes the model and effort that are asked for', async () => {
-    const { server, call } = await setUp(name, [DONE], USER_SETTINGS[name]);
+    const { server, call } = await setUp(release, [DONE], USER_SETTINGS[name]);
     const model = { codex: 'gpt-5.5', claude: 'opus', gemini: 'gemini-3.1-pro-preview' }[name];
     await call({ role: 'ask', schema: null }, { model });
     const answer = await call({ role: 'ask', schema: null, web: true, effort: 'low' }, { model });
@@ -140,7 +145,7 @@ describe.each(CLIS)('%s', (name) => {
   });
 
   test('names a missing network without waiting for it', async () => {
-    const { server, call } = await setUp(name, [OK]);
+    const { server, call } = await setUp(release, [OK]);
     server.close();
     await expect(call()).rejects.toMatchObject({ code: 'NETWORK', retryable: false });
   });
@@ -151,14 +156,14 @@ describe.each(CLIS)('%s', (name) => {
       stop.abort(new Error('stopped'));
       return { hang: true };
     };
-    const { box, server, call, changed } = await setUp(name, [hang]);
+    const { box, server, call, changed } = await setUp(release, [hang]);
     box.seed(agentSettings(box, server.url));
     await expect(call({ ...FIX, signal: stop.signal })).rejects.toThrow('stopped');
     expect(changed()).toBe('');
   });
 
   test('is probed without a request: its version and login, or the way to log in', async () => {
-    const { box, server } = await setUp(name, [OK]);
+    const { box, server } = await setUp(release, [OK]);
     const health = await probeModel(modelNamed(name), box.env);
     expect(health).toMatchObject({
       ok: true,

@@ -1,4 +1,4 @@
-import { existsSync, symlinkSync } from 'node:fs';
+import { readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { networkInterfaces } from 'node:os';
 import { join } from 'node:path';
 import { PROJECT } from '../support/sandbox.mjs';
@@ -9,12 +9,15 @@ import { startServer } from './servers/loopback.mjs';
 import { openai } from './servers/openai.mjs';
 
 export const CLIS = ['codex', 'claude', 'gemini'];
+/** The oldest releases that the manual names. */
+export const OLDEST = ['codex@0.142.0', 'claude@2.1.186', 'gemini@0.47.0'];
 export const FAKE_KEY = 'not-a-real-key';
 
 /** For each CLI: its server, and the variables and files in HOME that point it there with telemetry off. */
 const SET_UP = {
   codex: {
     protocol: openai,
+    newest: '@openai/codex',
     env: () => ({ CODEX_API_KEY: FAKE_KEY }),
     files: (url, settings = '') => ({
       '.codex/config.toml': `openai_base_url = "${url}/v1"
@@ -25,6 +28,7 @@ ${settings}`,
   },
   claude: {
     protocol: anthropic,
+    newest: '@anthropic-ai/claude-code',
     env: (url) => ({
       ANTHROPIC_BASE_URL: url,
       ANTHROPIC_API_KEY: FAKE_KEY,
@@ -36,6 +40,7 @@ ${settings}`,
   },
   gemini: {
     protocol: google,
+    newest: '@google/gemini-cli',
     env: (url) => ({ GOOGLE_GEMINI_BASE_URL: url, GEMINI_API_KEY: FAKE_KEY }),
     files: (_, settings = {}) => ({
       '.gemini/settings.json': JSON.stringify({
@@ -67,20 +72,35 @@ ${settings}`,
   },
 };
 
+/** "codex@0.142.0" is "codex". */
+export const cliName = (release) => release.split('@')[0];
+
+function programPath(release) {
+  const name = cliName(release);
+  const { program, newest } = SET_UP[name];
+  const packages = join(PROJECT, 'test/clis/node_modules');
+  if (program) return join(packages, program);
+  const folder = join(packages, release === name ? newest : release.replace('@', '-'));
+  return join(folder, JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).bin[name]);
+}
+
 /**
- * Installs the real CLI `name` in a Sandbox, logged in to a loopback server that follows `steps` (see
+ * Installs a real CLI, the newest ("codex") or another release in package.json ("codex@0.142.0"),
+ * in a Sandbox, logged in to a loopback server that follows `steps` (see
  * servers/loopback.mjs). `settings` adds to the user's own settings: TOML text for Codex, an object for the others.
  * Returns the server, which the caller closes.
  */
-export async function addRealCli(box, name, steps, settings) {
+export async function addRealCli(box, release, steps, settings) {
   const addresses = Object.values(networkInterfaces()).flat();
   if (addresses.some(({ internal }) => !internal)) {
     throw new Error('The real CLIs run only where loopback is the whole network: use `npm run test:clis`.');
   }
-  const { protocol, env, files, program = `.bin/${name}` } = SET_UP[name];
+  const name = cliName(release);
+  const { protocol, env, files } = SET_UP[name];
   const server = await startServer(protocol, steps);
   const link = join(box.bin, name);
-  if (!existsSync(link)) symlinkSync(join(PROJECT, 'test/clis/node_modules', program), link);
+  rmSync(link, { force: true });
+  symlinkSync(programPath(release), link);
   Object.assign(box.env, env(server.url));
   for (const [path, content] of Object.entries(files(server.url, settings))) {
     box.write({ [join(box.home, path)]: content });

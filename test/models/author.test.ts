@@ -2,10 +2,12 @@ import { expect, test } from 'vitest';
 import { UsageError } from '../../src/core/errors.js';
 import { detectAuthor, runningAgent } from '../../src/models/author.js';
 import { familyOfModelId } from '../../src/models/family.js';
+import { Sandbox } from '../support/sandbox.mjs';
 import { configWith } from './support.js';
 
+const home = new Sandbox({ git: false }).env;
 const detect = ({ configured = 'auto', env = {}, messages = [], models = {} }) =>
-  detectAuthor({ configured, env, messages, config: configWith({ models }) });
+  detectAuthor({ configured, env: { ...home, ...env }, messages, config: configWith({ models }) });
 const signed = (who) => `Add a cart\n\nCo-Authored-By: ${who}\n`;
 const CLAUDE = signed('Claude Opus 5.5 <noreply@anthropic.com>');
 
@@ -77,6 +79,7 @@ test.each([
   ['meta-llama/Llama-4-Maverick', 'meta'],
   ['acme/rocket-1', 'acme'],
   ['openrouter/auto', null],
+  ['arn:aws:bedrock:us-east-1:1234:application-inference-profile/a1b2', null],
   ['dolphin', null],
   ['', null],
 ])('the model id "%s" is of the family %s', (id, family) => {

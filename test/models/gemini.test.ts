@@ -31,10 +31,14 @@ test("a fixer's settings are not written through a link, and are gone even after
   const box = new Sandbox({ git: false });
   box.write({ 'docs/GEMINI.md': 'theirs' });
   symlinkSync(box.home, box.path('.gemini'));
-  const fix = withOwnSettings(box.dir, async () => {
-    expect([readdirSync(box.home), readdirSync(box.path('docs'))]).toEqual([['.gitconfig'], []]);
-    throw new Error('failed');
-  });
+  const fix = withOwnSettings(
+    box.dir,
+    async () => {
+      expect([readdirSync(box.home), readdirSync(box.path('docs'))]).toEqual([['.gitconfig'], []]);
+      throw new Error('failed');
+    },
+    2,
+  );
   await expect(fix).rejects.toThrow(/^failed$/);
   expect(readdirSync(box.dir)).toEqual(['.gemini', 'docs']);
   expect([readlinkSync(box.path('.gemini')), box.read('docs/GEMINI.md')]).toEqual([box.home, 'theirs']);

@@ -1,10 +1,11 @@
 // The samples are what each real CLI printed when a loopback server gave it that answer or fault.
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { ModelError } from '../../src/core/errors.js';
 import { readClaudeOutput } from '../../src/models/claude/output.js';
-import { hopelessRetries, readCodexOutput } from '../../src/models/codex/output.js';
+import { readCodexOutput, watchCodex } from '../../src/models/codex/output.js';
 import { readGeminiOutput } from '../../src/models/gemini/output.js';
+import { OutageClock } from '../../src/models/outage.js';
 import { samplesOf } from './support.js';
 
 const CLIS = {
@@ -171,8 +172,14 @@ test("a damaged last message does not let Codex's earlier one stand in for it", 
 });
 
 test('Codex is stopped for a rejected login or a missing network only, however its output is chunked', () => {
-  const stopped = Object.entries(samplesOf('codex')).filter(([, { stdout }]) =>
-    (stdout.match(/.{1,7}/gs) ?? []).some(hopelessRetries()),
-  );
-  expect(stopped.map(([name]) => name).sort()).toEqual(['conn-refused', 'http-401', 'not-logged-in']);
+  onTestFinished(() => vi.useRealTimers());
+  const stopped = Object.entries(samplesOf('codex')).filter(([, { stdout }]) => {
+    const watch = watchCodex(new OutageClock());
+    return (stdout.match(/.{1,7}/gs) ?? []).some((chunk) => {
+      vi.setSystemTime(Date.now() + 1000);
+      return watch(chunk);
+    });
+  });
+  const names = stopped.map(([name]) => name).sort();
+  expect(names).toEqual(['conn-refused', 'conn-refused-bounded', 'http-401', 'not-logged-in']);
 });

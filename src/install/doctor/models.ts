@@ -1,8 +1,11 @@
 import type { Config } from '../../config/types.js';
 import type { Env } from '../../core/env.js';
+import { UsageError } from '../../core/errors.js';
 import { probeModel } from '../../models/call.js';
-import { resolveModel } from '../../models/choose.js';
-import { installerOf, isInstalled, unwrapCommand } from '../../models/executable.js';
+import { chooseFixers, resolveModel } from '../../models/choose.js';
+import { currentCooldown } from '../../models/cooldown.js';
+import { withDiscoveredModels } from '../../models/discover.js';
+import { installStep, isInstalled, unwrapCommand } from '../../models/executable.js';
 import type { Health, Model } from '../../models/types.js';
 import { describePairing, howToGetReviewer, pairings, whoseCommits } from '../pairings.js';
 import type { Check } from './check.js';
@@ -16,49 +19,70 @@ interface ProbeOptions {
   note(text: string): void;
 }
 
-async function healthOf(model: Model, config: Config, { env, signal, live, note }: ProbeOptions): Promise<Health> {
-  if (!isInstalled(model, env)) {
-    const install = installerOf(model);
-    return install
-      ? { ok: false, detail: 'not installed', mend: install }
-      : {
-          ok: false,
-          detail: `${unwrapCommand(model, env).program} was not found`,
-          mend: `Correct models.${model.name}.command.`,
-        };
-  }
-  const health = await probeModel(model, env);
-  if (!live || !health.ok) return health;
-  note(`Sending ${model.name} one small review…`);
-  const answer = await probeLive(model, config, env, signal);
-  return answer.ok ? { ...answer, detail: `${health.detail}; ${answer.detail}` } : answer;
+function notInstalled(model: Model, env: Env): Health {
+  const install = installStep(model);
+  if (install) return { ok: false, detail: 'not installed', mend: install };
+  const detail = `${unwrapCommand(model, env).program} was not found`;
+  return { ok: false, detail, mend: `Correct models.${model.name}.command.` };
 }
 
-/** Probes every reviewer and the fixer at once. One reviewer that works is enough, so the others only warn. */
+async function checkModel(name: string, config: Config, { env, signal, live, note }: ProbeOptions): Promise<Health> {
+  const model = resolveModel(name, config, env);
+  if (!isInstalled(model, env)) return notInstalled(model, env);
+  const reviews = config.reviewers.includes(name);
+  const probed = await probeModel(model, env, reviews ? 'review' : 'fix');
+  if (!probed.ok) return probed;
+  const pointedElsewhere = model.family !== resolveModel(name, config).family;
+  const health = pointedElsewhere ? { ...probed, detail: `${probed.detail}; counts as ${model.family}` } : probed;
+  if (!reviews) return health;
+  if (live) {
+    note(`Sending ${name} one small review…`);
+    const answer = await probeLive(model, config, env, signal);
+    return answer.ok ? { ...health, detail: `${health.detail}; ${answer.detail}` } : answer;
+  }
+  const refusal = currentCooldown(model, env);
+  if (!refusal?.message) return health;
+  const mend = `${refusal.hint ?? ''} \`reviewgate doctor --live\` tries it again.`.trim();
+  return { ok: false, detail: `its last call was refused: ${refusal.message}`, mend };
+}
+
+/** What stops a run before any model is called, however many reviewers work. */
+async function configFaults(config: Config, { env, signal }: ProbeOptions): Promise<Check[]> {
+  try {
+    await withDiscoveredModels(config, env, signal);
+    chooseFixers(config, { name: 'human', families: [] }, [], env);
+    return [];
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    return [{ state: 'fail', name: 'config', detail: error.message, mend: error.hint }];
+  }
+}
+
+/** One line for the person and for each agent. It fails when their next commit would find nobody to review it. */
+function pairingChecks(config: Config, working: readonly string[], env: Env): Check[] {
+  return pairings(config, env).map((planned) => {
+    const pairing = { ...planned, reviewers: planned.reviewers.filter(({ name }) => working.includes(name)) };
+    const broken = planned.reviewers.map(({ name }) => name).join(' or ');
+    return {
+      state: pairing.reviewers.length > 0 ? 'ok' : 'fail',
+      name: 'reviews',
+      detail: `${whoseCommits(pairing.author)} → ${describePairing(pairing, config)}`,
+      mend: broken ? `Mend ${broken}, as above.` : howToGetReviewer(pairing, config, env),
+    };
+  });
+}
+
+/** Probes every reviewer and the fixer at once. One that does not work only warns, as long as another does. */
 export async function modelChecks(config: Config, options: ProbeOptions): Promise<Check[]> {
   const names = new Set([...config.reviewers, ...(config.fix.fixer === 'auto' ? [] : [config.fix.fixer])]);
   const probes = await Promise.all(
-    [...names].map(async (name) => {
-      const reviews = config.reviewers.includes(name);
-      return {
-        name,
-        reviews,
-        ...(await healthOf(resolveModel(name, config), config, { ...options, live: options.live && reviews })),
-      };
-    }),
+    [...names].map(async (name) => ({ name, ...(await checkModel(name, config, options)) })),
   );
-  const working = probes.filter(({ ok, reviews }) => ok && reviews).map(({ name }) => name);
-  const broken = working.length > 0 ? 'warn' : 'fail';
-  const checks = probes.map(({ name, ok, detail, mend }): Check => ({ state: ok ? 'ok' : broken, name, detail, mend }));
-
-  for (const planned of pairings(config, options.env)) {
-    const pairing = { ...planned, reviewers: planned.reviewers.filter(({ name }) => working.includes(name)) };
-    checks.push({
-      state: pairing.reviewers.length > 0 ? 'ok' : broken,
-      name: 'reviews',
-      detail: `${whoseCommits(pairing.author)} → ${describePairing(pairing, config)}`,
-      mend: planned.reviewers.length === 0 ? howToGetReviewer(pairing, config, options.env) : null,
-    });
-  }
-  return checks;
+  const working = probes.filter(({ ok, name }) => ok && config.reviewers.includes(name)).map(({ name }) => name);
+  const checks = probes.map(({ name, ok, detail, mend }): Check => {
+    if (ok) return { state: mend ? 'warn' : 'ok', name, detail, mend };
+    return { state: working.length > 0 ? 'warn' : 'fail', name, detail, mend };
+  });
+  const faults = working.length > 0 ? await configFaults(config, options) : [];
+  return [...checks, ...faults, ...pairingChecks(config, working, options.env)];
 }

@@ -1,87 +1,72 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Env } from '../../core/env.js';
-import { fieldsOf, textOf } from '../../core/json.js';
-import { asPlainText, readOnlySystemPrompt } from '../framing.js';
-import { trailingJson } from '../loose.js';
-import { launchWithOptions, type Option, optional, required } from '../options.js';
-import { withPrivateFolder } from '../private-folder.js';
-import { keyInUse, loggedIn, loggedOut, probeCli, type RunCli } from '../probe.js';
-import type { Backend, Health, Model, ModelAnswer, ModelCall } from '../types.js';
-import { CLAUDE_LOGIN, readClaudeOutput } from './output.js';
-import { CLAUDE_VARIABLES, readClaudeSettings, settingsForCall } from './settings.js';
+import { type Fields, fieldsOf, textOf } from '../../core/json.js';
+import { cliBackend, keyInUse, loggedIn, loggedOut, type RunCli } from '../cli-backend.js';
+import { findExecutable, unwrapCommand } from '../executable.js';
+import { asPlainText } from '../framing.js';
+import { launch } from '../launch.js';
+import { launchWithOptions } from '../options.js';
+import type { OutageClock } from '../outage.js';
+import { trailingJson } from '../output.js';
+import type { Health, Model, ModelCall } from '../types.js';
+import { readText } from '../user-settings.js';
+import { CLAUDE_VARIABLES, claudeOptions, settingsForCall } from './arguments.js';
+import { CLAUDE_LOGIN, readClaudeOutput, watchClaude } from './output.js';
+import { type ClaudeSettings, claudeRoute, readClaudeSettings } from './settings.js';
 
-const READING_TOOLS = 'Read,Grep,Glob';
+const LARGEST_SCRIPT_BYTES = 64_000;
 
-function confinement({ role, web, cwd }: ModelCall): Option[] {
-  if (role === 'fix') {
-    return [
-      // With the user's settings loaded, a rule that allows Edit would allow it anywhere.
-      required('--setting-sources', ''),
-      optional('--restricted'),
-      required('--permission-mode', 'acceptEdits'),
-      required('--tools', `${READING_TOOLS},Edit,Write`),
-    ];
-  }
-  return [
-    required('--setting-sources', 'user'),
-    required('--permission-mode', 'dontAsk'),
-    required('--tools', web ? `${READING_TOOLS},WebSearch` : READING_TOOLS),
-    ...(web ? [required('--allowedTools', 'WebSearch')] : []),
-    optional('--system-prompt', readOnlySystemPrompt(cwd)),
-  ];
+async function loginStatus(run: RunCli): Promise<Fields> {
+  return fieldsOf(trailingJson((await run('auth', 'status')).stdout));
 }
 
-async function callClaude(model: Model, call: ModelCall, dir: string): Promise<ModelAnswer> {
+/** A wrapper script for a second account moves the settings, and only Claude Code can say where to. */
+async function settingsInForce(model: Model, call: ModelCall, dir: string): Promise<ClaudeSettings> {
+  const { env, timeoutMs, signal } = call;
+  const file = findExecutable(unwrapCommand(model, env).program, env);
+  const moved = file && statSync(file).size < LARGEST_SCRIPT_BYTES && /CLAUDE_CONFIG_DIR=/.test(readText(file));
+  const status = moved ? await loginStatus((...args) => launch(model, { args, cwd: dir, env, timeoutMs, signal })) : {};
+  return readClaudeSettings(model, {
+    ...env,
+    CLAUDE_CONFIG_DIR: textOf(status.configDirectory) ?? env.CLAUDE_CONFIG_DIR,
+  });
+}
+
+async function start(model: Model, call: ModelCall, dir: string, clock: OutageClock) {
   const { cwd, timeoutMs, signal } = call;
-  const settings = readClaudeSettings(model, call.env);
+  const settings = await settingsInForce(model, call, dir);
   const effort = call.effort ?? settings.effort;
   // In a file, since the user's `env` may hold keys and arguments are visible to everyone.
   const settingsFile = join(dir, 'settings.json');
   writeFileSync(settingsFile, JSON.stringify(settingsForCall(settings, call)));
-  const options = [
-    required('-p'),
-    required('--output-format', 'json'),
-    required('--settings', settingsFile),
-    required('--strict-mcp-config'),
-    ...confinement(call),
-    // The settings and variables shut out the same things for a version that lacks it.
-    optional('--safe-mode'),
-    optional('--disable-slash-commands'),
-    optional('--no-session-persistence'),
-    call.schema && optional('--json-schema', JSON.stringify(call.schema)),
-    model.settings.model && required('--model', model.settings.model),
-    effort && optional('--effort', effort),
-  ].filter((option): option is Option => Boolean(option));
-
-  const request = {
+  const { result, kept } = await launchWithOptions(model, claudeOptions(model, call, settingsFile, effort), {
     input: asPlainText(call.prompt),
     env: { ...call.env, ...CLAUDE_VARIABLES },
     cwd,
     timeoutMs,
     signal,
-  };
-  const { result, kept } = await launchWithOptions(model, options, request);
+    stopWhen: watchClaude(clock),
+  });
   const unstructured = call.role === 'fix' ? 'edits' : 'text';
-  return {
+  const read = () => ({
     ...readClaudeOutput(result, kept('json-schema') ? 'structured' : unstructured),
     effort: kept('effort') ? effort : null,
-  };
+  });
+  return { result, read };
 }
 
 async function checkLogin(model: Model, env: Env, run: RunCli): Promise<Health> {
-  const status = fieldsOf(trailingJson((await run('auth', 'status')).stdout));
+  const status = await loginStatus(run);
   if (status.loggedIn !== true) return loggedOut(CLAUDE_LOGIN);
   const provider = textOf(status.apiProvider) ?? 'firstParty';
   if (provider !== 'firstParty') return loggedIn(`provider "${provider}"`);
-  if (readClaudeSettings(model, env).env.ANTHROPIC_API_KEY) {
-    const stored = existsSync(join(textOf(status.configDirectory) ?? '', '.credentials.json'));
+  const settings = readClaudeSettings(model, env);
+  if (settings.env.ANTHROPIC_API_KEY) {
+    const stored = existsSync(join(textOf(status.configDirectory) ?? settings.folder, '.credentials.json'));
     return keyInUse('ANTHROPIC_API_KEY', stored || status.authMethod === 'claude.ai' ? 'your Claude login' : null);
   }
   return loggedIn(status.authMethod === 'claude.ai' ? 'Claude subscription' : `login: ${textOf(status.authMethod)}`);
 }
 
-export const claudeBackend: Backend = {
-  call: (model, call) => withPrivateFolder(call.env, (dir) => callClaude(model, call, dir)),
-  probe: (model, env) => probeCli(model, env, (run) => checkLogin(model, env, run)),
-};
+export const claudeBackend = cliBackend({ oldestVersion: '2.1.186', start, checkLogin, route: claudeRoute });

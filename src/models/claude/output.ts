@@ -1,14 +1,48 @@
 import { ModelError } from '../../core/errors.js';
 import { type Fields, fieldsOf, numberOf, textOf } from '../../core/json.js';
 import type { ProcessResult } from '../../core/process-group.js';
-import { damagedOutput, failure } from '../failure.js';
-import { exitReason } from '../launch.js';
-import { sumOf, trailingJson } from '../loose.js';
+import { failure } from '../failure.js';
+import { knownFamily } from '../family.js';
+import { type OutageClock, PATIENCE_MS } from '../outage.js';
+import { damagedOutput, exitReason, parseEvents, stopAtEvent, sumNumbers, trailingJson } from '../output.js';
 import type { ModelAnswer } from '../types.js';
 
 export const CLAUDE_LOGIN = 'claude auth login';
 
-/** Under `verbose` the output is a list of events, with the result last. */
+const isRetry = ({ subtype }: Fields): boolean => subtype === 'api_retry';
+const refusesLogin = ({ error_status }: Fields): boolean => error_status === 401 || error_status === 403;
+const waitsTooLong = ({ retry_delay_ms }: Fields): boolean => Number(retry_delay_ms) > 1.1 * PATIENCE_MS['rate limit'];
+
+/** Claude Code retries everything alike. This stops it where that is hopeless; one refusal may only renew a token. */
+export function watchClaude(clock: OutageClock): (chunk: string) => boolean {
+  let refusals = 0;
+  return stopAtEvent((event) => {
+    // It reports an error as a message from the assistant too.
+    if (event.type === 'assistant' && !event.error) {
+      refusals = 0;
+      clock.answered();
+    }
+    if (!isRetry(event)) return false;
+    if (refusesLogin(event)) return ++refusals >= 2;
+    const enough = clock.failed(event.error_status ? 'outage' : 'unreachable');
+    // Once the service has been reached it ends by itself, which leaves the server's own words.
+    return (enough && !clock.service.reached) || waitsTooLong(event);
+  });
+}
+
+/** A run that the gate stopped has no result, only its last retry. */
+function failedRetry(retry: Fields): ModelError {
+  const httpStatus = numberOf(retry.error_status);
+  if (!httpStatus) return failure('unable to connect to its server');
+  const minutes = Math.round(Number(retry.retry_delay_ms) / 60_000);
+  const reason = `its server answered with status ${httpStatus} (${textOf(retry.error)})`;
+  if (!waitsTooLong(retry)) return failure(reason, { login: CLAUDE_LOGIN });
+  return failure(`${reason}, and asks for a wait of ${minutes} min`, {
+    code: httpStatus === 429 ? 'RATE_LIMIT' : 'CLI_ERROR',
+  });
+}
+
+/** The result is the last event, on a line of its own or in a list of them all. */
 function resultIn(stdout: string): Fields | null {
   const last = fieldsOf([trailingJson(stdout)].flat().at(-1));
   return last.type === 'result' ? last : null;
@@ -23,10 +57,16 @@ function failureIn(outcome: Fields, result: ProcessResult): ModelError {
   });
 }
 
-/** Small side requests go to a cheaper model, so the one that answered is the one that cost most. */
-function mainModelOf(outcome: Fields): string | null {
+/** Small side requests go to a cheaper model, so the one that was asked is the one that cost most. */
+function modelAsked(outcome: Fields): string | null {
   const cost = ([, used]: [string, unknown]): number => numberOf(fieldsOf(used).costUSD) ?? 0;
   return Object.entries(fieldsOf(outcome.modelUsage)).sort((a, b) => cost(b) - cost(a))[0]?.[0] ?? null;
+}
+
+/** A gateway may put another maker's model behind a Claude's name, and say so only in its messages. */
+function modelServed(events: readonly Fields[]): string | null {
+  const ids = events.map(({ type, message }) => (type === 'assistant' ? textOf(fieldsOf(message).model) : null));
+  return ids.findLast((id) => knownFamily(id)) ?? null;
 }
 
 /** Neither exit 0 nor the subtype "success" means that it answered. */
@@ -34,10 +74,11 @@ export function readClaudeOutput(
   result: ProcessResult,
   wanted: 'structured' | 'text' | 'edits',
 ): Omit<ModelAnswer, 'effort'> {
-  const outcome = resultIn(result.stdout);
-  if (!outcome && result.exitCode === 0) {
-    throw damagedOutput(result.stdout);
-  }
+  const events = parseEvents(result.stdout);
+  const retry = result.ended === 'stopped' && events.findLast(isRetry);
+  if (retry) throw failedRetry(retry);
+  const outcome = resultIn(result.stdout) ?? events.findLast(({ type }) => type === 'result');
+  if (!outcome && result.exitCode === 0) throw damagedOutput(result.stdout);
   if (outcome?.is_error !== false || result.exitCode !== 0) throw failureIn(outcome ?? {}, result);
 
   const prose = textOf(outcome.result) ?? '';
@@ -48,9 +89,9 @@ export function readClaudeOutput(
   const used = fieldsOf(outcome.usage);
   return {
     text: wanted === 'structured' ? JSON.stringify(outcome.structured_output) : prose,
-    model: mainModelOf(outcome),
+    model: modelServed(events) ?? modelAsked(outcome),
     usage: {
-      inputTokens: sumOf([used.input_tokens, used.cache_read_input_tokens, used.cache_creation_input_tokens]),
+      inputTokens: sumNumbers([used.input_tokens, used.cache_read_input_tokens, used.cache_creation_input_tokens]),
       outputTokens: numberOf(used.output_tokens),
       costUsd: numberOf(outcome.total_cost_usd),
     },

@@ -1,38 +1,33 @@
 import { join } from 'node:path';
 import type { Env } from '../../core/env.js';
-import { type Fields, fieldsOf, parseJson, textOf } from '../../core/json.js';
+import { type Fields, fieldsOf, textOf } from '../../core/json.js';
 import { homeDir } from '../../core/paths.js';
 import { unwrapCommand } from '../executable.js';
-import { textOfFile } from '../loose.js';
-import { DEFAULT_EFFORT } from '../options.js';
-import type { Model, ModelCall } from '../types.js';
+import type { Model } from '../types.js';
+import { askedModel, DEFAULT_EFFORT, type Route, readJsonSettings, textAt } from '../user-settings.js';
 
-/** What chooses the login, the provider and the model. The rest, permissions above all, could widen a fixer's reach. */
-const CARRIED_TO_FIXER = [
-  'model',
-  'modelOverrides',
-  'modelSettings',
-  'effortLevel',
-  'apiKeyHelper',
-  'awsAuthRefresh',
-  'awsCredentialExport',
-  'gcpAuthRefresh',
-  'forceLoginMethod',
-  'forceLoginOrgUUID',
-];
-
-/** With attachments on, `@path` in a diff sends that file. Its own ten retries would take three minutes. */
-export const CLAUDE_VARIABLES = {
-  CLAUDE_CODE_DISABLE_ATTACHMENTS: '1',
-  CLAUDE_CODE_DISABLE_CLAUDE_MDS: '1',
-  CLAUDE_CODE_MAX_RETRIES: '2',
+const MACHINE_FOLDERS: Partial<Record<NodeJS.Platform, string>> = {
+  darwin: '/Library/Application Support/ClaudeCode',
+  win32: 'C:\\Program Files\\ClaudeCode',
 };
 
+/** Which model is the default depends on the plan. */
+const COMPOUND_ALIASES = new Map([
+  ['default', ['opus', 'sonnet']],
+  ['best', ['fable', 'opus']],
+  ['opusplan', ['sonnet']],
+]);
+
+/** The user's own Claude Code settings, as far as the gate needs them. */
 export interface ClaudeSettings {
+  /** Where its settings and login are. */
+  folder: string;
   /** The user's settings file. */
   stored: Fields;
+  /** That file, then the administrator's, which wins. */
+  layers: Fields[];
   /** The environment as Claude Code sees it: `env` in the settings wins. */
-  env: Fields;
+  env: Env;
   /** Null when it is set for each model, and so known only to Claude Code. */
   effort: string | null;
 }
@@ -40,19 +35,34 @@ export interface ClaudeSettings {
 export function readClaudeSettings(model: Model, outer: Env): ClaudeSettings {
   const inherited = unwrapCommand(model, outer).env;
   const folder = inherited.CLAUDE_CONFIG_DIR || join(homeDir(inherited), '.claude');
-  const stored = fieldsOf(parseJson(textOfFile(join(folder, 'settings.json'))));
-  const env = { ...inherited, ...fieldsOf(stored.env) };
+  const stored = readJsonSettings(join(folder, 'settings.json'));
+  const machineFolder = MACHINE_FOLDERS[process.platform] ?? '/etc/claude-code';
+  const layers = [stored, readJsonSettings(join(machineFolder, 'managed-settings.json'))];
+  const added = layers.flatMap((layer) => Object.entries(fieldsOf(layer.env)));
+  const env: Env = { ...inherited, ...Object.fromEntries(added.map(([name, value]) => [name, String(value)])) };
   const perModel = Object.values(fieldsOf(stored.modelSettings)).some((settings) => fieldsOf(settings).effortLevel);
   const general = perModel ? null : (textOf(stored.effortLevel) ?? DEFAULT_EFFORT);
-  return { stored, env, effort: textOf(env.CLAUDE_CODE_EFFORT_LEVEL) || general };
+  return { folder, stored, layers, env, effort: env.CLAUDE_CODE_EFFORT_LEVEL || general };
 }
 
-/** For `--settings`. A fixer runs without the user's file, so it gets a copy of the part that is safe. */
-export function settingsForCall({ stored }: ClaudeSettings, { role, effort }: ModelCall): Fields {
-  // The variable would win over `--effort`.
-  const env = { ...CLAUDE_VARIABLES, ...(effort && { CLAUDE_CODE_EFFORT_LEVEL: effort }) };
-  const common = { verbose: false, disableAllHooks: true, permissions: { blockReadsOutsideWorkingDirectories: true } };
-  if (role !== 'fix') return { ...common, env };
-  const carried = Object.fromEntries(CARRIED_TO_FIXER.map((key) => [key, stored[key]]));
-  return { ...carried, ...common, env: { ...fieldsOf(stored.env), ...env } };
+/** Variables say which model each alias stands for: https://code.claude.com/docs/en/model-config */
+function withoutAlias(name: string, env: Env): string {
+  const aliases = COMPOUND_ALIASES.get(name) ?? [name];
+  return aliases.map((alias) => env[`ANTHROPIC_DEFAULT_${alias.toUpperCase()}_MODEL`]).find(Boolean) ?? name;
+}
+
+export function claudeRoute(model: Model, outer: Env): Route {
+  const { layers, env } = readClaudeSettings(model, outer);
+  const chosen = askedModel(model) || env.ANTHROPIC_MODEL || textAt(layers, 'model') || 'default';
+  const id = withoutAlias(chosen.toLowerCase().replace(/\[1m\]$/, ''), env);
+  return {
+    modelId: textAt(layers, 'modelOverrides', id) ?? id,
+    baseUrl: env.ANTHROPIC_BASE_URL || 'https://api.anthropic.com',
+  };
+}
+
+/** A project's `env` needs no reading: the agent's commands inherit it. */
+export function claudeProjectModels(root: string): (string | null)[] {
+  const files = ['settings.json', 'settings.local.json'].map((name) => join(root, '.claude', name));
+  return [textAt(files.map(readJsonSettings), 'model')];
 }

@@ -8,8 +8,11 @@ const SWITCHED_OFF = [
   'notify=[]',
   'project_doc_max_bytes=0',
   'skills.include_instructions=false',
+  // Sub-agents. Releases before 0.145 refuse this key, and have the feature `multi_agent` in its place.
   'agents.enabled=false',
-  ...['hooks', 'plugins', 'apps', 'memories', 'goals', 'shell_snapshot'].map((name) => `features.${name}=false`),
+  ...['multi_agent', 'hooks', 'plugins', 'apps', 'memories', 'goals', 'shell_snapshot'].map(
+    (name) => `features.${name}=false`,
+  ),
   'shell_environment_policy.ignore_default_excludes=false',
 ];
 

@@ -1,18 +1,26 @@
-import { writeFileSync } from 'node:fs';
+import { accessSync, constants, existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Env } from '../../core/env.js';
+import { broken, cliBackend, keyInUse, loggedIn, loggedOut, type RunCli } from '../cli-backend.js';
 import { unwrapCommand } from '../executable.js';
-import { DEFAULT_EFFORT, launchWithOptions } from '../options.js';
-import { withPrivateFolder } from '../private-folder.js';
-import { keyInUse, loggedIn, loggedOut, probeCli, type RunCli } from '../probe.js';
-import type { Backend, Health, Model, ModelAnswer, ModelCall } from '../types.js';
+import { launchWithOptions } from '../options.js';
+import type { OutageClock } from '../outage.js';
+import type { Health, Model, ModelCall } from '../types.js';
+import { DEFAULT_EFFORT, readText } from '../user-settings.js';
 import { codexOptions } from './arguments.js';
 import { forgetMcpServers, mcpServerNames } from './mcp-servers.js';
-import { CODEX_LOGIN, hopelessRetries, readCodexOutput } from './output.js';
-import { readCodexSettings } from './settings.js';
+import { CODEX_LOGIN, readCodexOutput, watchCodex } from './output.js';
+import { codexRoute, readCodexSettings } from './settings.js';
 
-async function callCodex(model: Model, call: ModelCall, dir: string): Promise<ModelAnswer> {
-  const { prompt: input, cwd, env, timeoutMs, signal } = call;
+/** Codex is no Node program, and takes a private CA from variables of its own. A file without one would stop it. */
+function withPrivateCa(env: Env): Env {
+  const file = env.CODEX_CA_CERTIFICATE || env.SSL_CERT_FILE ? null : env.NODE_EXTRA_CA_CERTS;
+  return file && readText(file).includes('BEGIN CERTIFICATE') ? { ...env, CODEX_CA_CERTIFICATE: file } : env;
+}
+
+async function start(model: Model, call: ModelCall, dir: string, clock: OutageClock) {
+  const { prompt: input, cwd, timeoutMs, signal } = call;
+  const env = withPrivateCa(call.env);
   const settings = readCodexSettings(model, env);
   const ownEffort = settings.get('model_reasoning_effort');
   const effort = call.effort ?? (ownEffort ? null : DEFAULT_EFFORT);
@@ -22,7 +30,7 @@ async function callCodex(model: Model, call: ModelCall, dir: string): Promise<Mo
   const run = async () => {
     const mcpServers = await mcpServerNames(model, settings, call, dir);
     const options = codexOptions(model, call, { mcpServers, schemaFile, effort });
-    return launchWithOptions(model, options, { input, cwd, env, timeoutMs, signal, stopWhen: hopelessRetries() });
+    return launchWithOptions(model, options, { input, cwd, env, timeoutMs, signal, stopWhen: watchCodex(clock) });
   };
   let { result, kept } = await run();
   // Switching off a server that is no longer configured is fatal, so the remembered list was out of date.
@@ -30,23 +38,38 @@ async function callCodex(model: Model, call: ModelCall, dir: string): Promise<Mo
     forgetMcpServers(model, settings, call);
     ({ result, kept } = await run());
   }
-  return {
+  const read = () => ({
     ...readCodexOutput(result, call.role),
-    model: model.settings.model ?? settings.get('model'),
+    // None of its events names the model.
+    model: codexRoute(model, env).modelId,
     effort: kept('model_reasoning_effort') ? effort : ownEffort,
-  };
+  });
+  return { result, read };
+}
+
+function isReadOnly(folder: string): boolean {
+  try {
+    accessSync(folder, constants.W_OK);
+    return false;
+  } catch {
+    return existsSync(folder);
+  }
 }
 
 /** `codex login status` knows only the stored login, while a provider or a key in the environment comes first. */
 async function checkLogin(model: Model, outer: Env, run: RunCli): Promise<Health> {
   const { env } = unwrapCommand(model, outer);
   const settings = readCodexSettings(model, outer);
+  // Codex finds this out only after it has read a prompt.
+  if (isReadOnly(settings.home)) {
+    return broken(`it cannot write to ${settings.home}`, 'Make it writable, or run the command outside the sandbox.');
+  }
   const provider = settings.get('model_provider') ?? 'openai';
   if (provider !== 'openai') {
-    const variable = settings.get(`model_providers.${provider}.env_key`);
+    const variable = settings.get('model_providers', provider, 'env_key');
     if (!variable) return loggedIn(`provider "${provider}"`);
     if (env[variable]) return loggedIn(`provider "${provider}", API key from ${variable}`);
-    return { ok: false, detail: `provider "${provider}" needs ${variable}`, mend: `export ${variable}=<key>` };
+    return broken(`provider "${provider}" needs ${variable}`, `export ${variable}=<key>`);
   }
   const { exitCode, stdout, stderr } = await run('login', 'status');
   const subscribed = exitCode === 0 && (stdout + stderr).includes('ChatGPT');
@@ -55,7 +78,4 @@ async function checkLogin(model: Model, outer: Env, run: RunCli): Promise<Health
   return loggedIn(subscribed ? 'ChatGPT login' : 'stored API key');
 }
 
-export const codexBackend: Backend = {
-  call: (model, call) => withPrivateFolder(call.env, (dir) => callCodex(model, call, dir)),
-  probe: (model, env) => probeCli(model, env, (run) => checkLogin(model, env, run)),
-};
+export const codexBackend = cliBackend({ oldestVersion: '0.142.0', start, checkLogin, route: codexRoute });

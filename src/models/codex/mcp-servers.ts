@@ -1,18 +1,17 @@
 import { digest } from '../../core/hash.js';
 import { fieldsOf, textOf } from '../../core/json.js';
 import { withCache } from '../cache.js';
-import { commandOf } from '../executable.js';
+import { commandLine } from '../executable.js';
 import { failure } from '../failure.js';
-import { exitReason } from '../launch.js';
-import { trailingJson } from '../loose.js';
 import { launchWithOptions, optional, required } from '../options.js';
+import { exitReason, trailingJson } from '../output.js';
 import type { Model, ModelCall } from '../types.js';
 import type { CodexSettings } from './settings.js';
 
 const FOLDER = 'codex-mcp';
 
-function keyOf(model: Model, { texts }: CodexSettings): string {
-  return digest([commandOf(model), texts]);
+function recordKey(model: Model, { texts }: CodexSettings): string {
+  return digest([commandLine(model), texts]);
 }
 
 /**
@@ -28,7 +27,7 @@ export async function mcpServerNames(
   const mentioned = settings.texts.some((text) => text.includes('mcp_servers'));
   // A wrapper script may point Codex at other files than those that were read.
   if (!mentioned && !model.settings.command) return [];
-  const key = keyOf(model, settings);
+  const key = recordKey(model, settings);
   const known = withCache<string[], string[] | null>(env, FOLDER, (records) => records.get(key));
   if (known) return known;
 
@@ -45,5 +44,5 @@ export async function mcpServerNames(
 }
 
 export function forgetMcpServers(model: Model, settings: CodexSettings, { env }: ModelCall): void {
-  withCache(env, FOLDER, (records) => records.remove(keyOf(model, settings)));
+  withCache(env, FOLDER, (records) => records.remove(recordKey(model, settings)));
 }

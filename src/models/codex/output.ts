@@ -1,28 +1,33 @@
 import { ModelError } from '../../core/errors.js';
 import { type Fields, fieldsOf, numberOf, parseJson, textOf } from '../../core/json.js';
 import type { ProcessResult } from '../../core/process-group.js';
-import { damagedOutput, failure } from '../failure.js';
-import { exitReason } from '../launch.js';
+import { failure } from '../failure.js';
+import type { OutageClock } from '../outage.js';
+import { damagedOutput, exitReason, parseEvents, stopAtEvent } from '../output.js';
 import type { ModelAnswer, ModelCall } from '../types.js';
 
 export const CODEX_LOGIN = 'codex login';
 
-/** Codex retries a rejected login for a while, and waits for a missing network for ever. */
-const HOPELESS = /^\{"type":"error","message":"Reconnecting[^"]{0,40}(waiting for network|status 401)/;
-
-/** Watches the events as they arrive; true once the same dead end has come up again. */
-export function hopelessRetries(): (chunk: string) => boolean {
-  let unfinished = '';
-  let seen = 0;
-  return (chunk) => {
-    const lines = (unfinished + chunk).split('\n');
-    unfinished = lines.pop()?.slice(0, 200) ?? '';
-    seen += lines.filter((line) => HOPELESS.test(line)).length;
-    return seen >= 2;
-  };
+/** Codex retries a rejected login for a while, and waits for a missing network for ever. This stops it in time. */
+export function watchCodex(clock: OutageClock): (chunk: string) => boolean {
+  let refusals = 0;
+  return stopAtEvent(({ type, item, message }) => {
+    if (item && fieldsOf(item).type !== 'error') {
+      refusals = 0;
+      clock.answered();
+    }
+    const retry = type === 'error' ? textOf(message)?.match(/^Reconnecting.{0,500}/s)?.[0] : null;
+    if (!retry) return false;
+    if (retry.includes('status 401')) return ++refusals >= 2;
+    // Other words are those of a WebSocket, after which it goes on to plain HTTPS: some proxies pass only that.
+    if (/waiting for network|error sending request/.test(retry)) return clock.failed('unreachable');
+    const { obstacle } = failure(retry);
+    if (obstacle === 'outage' || obstacle === 'rate limit') clock.since ??= Date.now();
+    return false;
+  });
 }
 
-function reasonOf(events: readonly Fields[], result: ProcessResult): string {
+function lastError(events: readonly Fields[], result: ProcessResult): string {
   const last = events.findLast(({ type }) => type === 'turn.failed' || type === 'error');
   const message = textOf(fieldsOf(last?.error).message) ?? textOf(last?.message) ?? exitReason(result);
   const served = textOf(fieldsOf(fieldsOf(parseJson(message)).error).message);
@@ -38,16 +43,13 @@ function sandboxFault(items: readonly Fields[]): string | null {
 
 /** An answer counts only from a completed turn: a cut stream prints a whole message and then fails. */
 export function readCodexOutput(result: ProcessResult, role: ModelCall['role']): Pick<ModelAnswer, 'text' | 'usage'> {
-  const lines = result.stdout.split('\n').filter((line) => line.startsWith('{'));
-  const events = lines.map((line) => fieldsOf(parseJson(line)));
+  const events = parseEvents(result.stdout);
   const end = events.findLast(({ type }) => type === 'turn.completed' || type === 'turn.failed');
   if (result.exitCode !== 0 || result.ended || end?.type === 'turn.failed') {
-    throw failure(reasonOf(events, result), { login: CODEX_LOGIN });
+    throw failure(lastError(events, result), { login: CODEX_LOGIN });
   }
   // A line that cannot be read may be the real answer, with an earlier message left to stand in for it.
-  if (!end || events.some(({ type }) => !type)) {
-    throw damagedOutput(result.stdout);
-  }
+  if (!end || events.some(({ type }) => !type)) throw damagedOutput(result.stdout);
 
   const items = events.filter(({ type }) => type === 'item.completed').map(({ item }) => fieldsOf(item));
   const fault = role === 'fix' && sandboxFault(items);

@@ -1,18 +1,47 @@
 import { mkdirSync, realpathSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Env } from '../../core/env.js';
+import { ModelError } from '../../core/errors.js';
+import { isRecord } from '../../core/json.js';
+import { cliBackend } from '../cli-backend.js';
 import { asPlainText, readOnlySystemPrompt } from '../framing.js';
+import { isOffline, stoppedLocalServer } from '../network.js';
 import { launchWithOptions, type Option, optional, required } from '../options.js';
-import { withPrivateFolder } from '../private-folder.js';
-import { probeCli } from '../probe.js';
-import type { Backend, Model, ModelAnswer, ModelCall } from '../types.js';
-import { checkGeminiLogin } from './login.js';
+import type { OutageClock } from '../outage.js';
+import type { Model, ModelCall } from '../types.js';
+import { valueAt } from '../user-settings.js';
+import { checkLogin } from './login.js';
 import { escapeMentions, unescapeMentions } from './mentions.js';
-import { readGeminiOutput } from './output.js';
+import { NO_LOGIN_EXIT, readGeminiOutput } from './output.js';
+import { geminiRoute, readGeminiSettings } from './settings.js';
 import { readableView, withOwnSettings, writeSettings } from './workspace.js';
 
-/** The folder that it starts in holds the gate's settings only, so it can be trusted. */
-const VARIABLES = { GEMINI_CLI_TRUST_WORKSPACE: 'true', GEMINI_CLI_NO_RELAUNCH: 'true' };
+const VARIABLES = {
+  // The folder that it starts in holds the gate's settings only, so it can be trusted.
+  GEMINI_CLI_TRUST_WORKSPACE: 'true',
+  GEMINI_CLI_NO_RELAUNCH: 'true',
+  // Its own container would lack the checkout or the policy, and it passes over a missing policy in silence.
+  GEMINI_SANDBOX: 'false',
+};
+
+/** The variable above would overrule an administrator too, which is not for the gate to do. */
+function refuseEnforcedSandbox(model: Model, env: Env): void {
+  const { path, settings } = readGeminiSettings(model, env).machine;
+  const sandbox = valueAt(settings, ['tools', 'sandbox']);
+  if (!(isRecord(sandbox) ? sandbox.enabled : sandbox)) return;
+  throw new ModelError('PERMISSION', `${path} demands Gemini's own sandbox, in which it cannot read the checkout`, {
+    hint: 'Use another model, or ask the administrator about tools.sandbox.',
+  });
+}
+
+/**
+ * Gemini pauses for about 5, 10 and 20 s between tries, and prints no events to stop it by.
+ * So whether this machine is cut off from its server has to be settled beforehand.
+ */
+async function triesForEachRequest(model: Model, env: Env, clock: OutageClock): Promise<number> {
+  const { baseUrl } = geminiRoute(model, env);
+  return !clock.service.reached && (isOffline(baseUrl) || (await stoppedLocalServer(baseUrl, env))) ? 2 : 4;
+}
 
 /** No approval mode is read-only, since a model can switch modes. Only a policy holds. */
 function policyFor({ role, web }: ModelCall): string {
@@ -27,7 +56,7 @@ function policyFor({ role, web }: ModelCall): string {
   return rule('*', 'deny', 998) + rule(tools, 'allow', 999);
 }
 
-interface Setting {
+interface Place {
   /** For the policy and temporary files. */
   dir: string;
   /** Where it starts, and what else it may read. */
@@ -35,7 +64,7 @@ interface Setting {
   env?: Env;
 }
 
-async function run(model: Model, call: ModelCall, { dir, folders, env }: Setting): Promise<ModelAnswer> {
+async function run(model: Model, call: ModelCall, { dir, folders, env }: Place) {
   const [cwd, ...readable] = folders;
   const policyFile = join(dir, 'policy.toml');
   writeFileSync(policyFile, policyFor(call));
@@ -46,7 +75,9 @@ async function run(model: Model, call: ModelCall, { dir, folders, env }: Setting
   const escaped = input !== call.prompt;
   const note = escaped ? ' Some at signs above have a backslash added before them: it is not in the files.' : '';
   const options = [
-    required('--prompt', `Do what the text above asks.${note}`),
+    required('--prompt', call.prompt && `Do what the text above asks.${note}`),
+    // Without a prompt, newer releases tell only their debug log that Google refused the login.
+    !call.prompt && optional('--debug'),
     required('--output-format', 'json'),
     required('--policy', policyFile),
     required('--approval-mode', call.role === 'fix' ? 'auto_edit' : 'default'),
@@ -63,22 +94,35 @@ async function run(model: Model, call: ModelCall, { dir, folders, env }: Setting
     timeoutMs: call.timeoutMs,
     signal: call.signal,
   });
-  const answer = readGeminiOutput(result, call.role);
-  // It has no setting for effort.
-  return { ...answer, text: escaped ? unescapeMentions(answer.text, call.prompt) : answer.text, effort: null };
+  const read = () => {
+    const answer = readGeminiOutput(result, call.role);
+    // It has no setting for effort.
+    return { ...answer, text: escaped ? unescapeMentions(answer.text, call.prompt) : answer.text, effort: null };
+  };
+  return { result, read };
 }
 
-function callGemini(model: Model, call: ModelCall, dir: string): Promise<ModelAnswer> {
+async function start(model: Model, call: ModelCall, dir: string, clock: OutageClock) {
+  refuseEnforcedSandbox(model, call.env);
+  const tries = await triesForEachRequest(model, call.env, clock);
+  // It does not say when its trouble began, and by the time that it gives up it has done the waiting.
+  clock.since ??= Date.now();
   const checkout = realpathSync(call.cwd);
-  if (call.role === 'fix') return withOwnSettings(checkout, () => run(model, call, { dir, folders: [checkout] }));
+  if (call.role === 'fix') {
+    return withOwnSettings(checkout, () => run(model, call, { dir, folders: [checkout] }), tries);
+  }
   const view = readableView(checkout, join(dir, 'checkout'));
   const GEMINI_SYSTEM_MD = join(dir, 'system.md');
   writeFileSync(GEMINI_SYSTEM_MD, readOnlySystemPrompt(view));
-  writeSettings(dir);
+  writeSettings(dir, tries);
   return run(model, call, { dir, folders: [dir, view], env: { GEMINI_SYSTEM_MD } });
 }
 
-export const geminiBackend: Backend = {
-  call: (model, call) => withPrivateFolder(call.env, (dir) => callGemini(model, call, dir)),
-  probe: (model, env) => probeCli(model, { ...env, ...VARIABLES }, (run) => checkGeminiLogin(model, env, run)),
-};
+export const geminiBackend = cliBackend({
+  oldestVersion: '0.47.0',
+  variables: VARIABLES,
+  start,
+  checkLogin,
+  noLoginExit: NO_LOGIN_EXIT,
+  route: geminiRoute,
+});

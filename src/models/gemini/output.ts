@@ -1,9 +1,8 @@
 import { ModelError } from '../../core/errors.js';
 import { fieldsOf, numberOf, textOf } from '../../core/json.js';
 import type { ProcessResult } from '../../core/process-group.js';
-import { damagedOutput, failure } from '../failure.js';
-import { exitReason } from '../launch.js';
-import { sumOf, trailingJson } from '../loose.js';
+import { failure } from '../failure.js';
+import { damagedOutput, exitReason, sumNumbers, trailingJson } from '../output.js';
 import type { ModelAnswer, ModelCall } from '../types.js';
 
 export const GEMINI_LOGIN = 'gemini (then /auth), or set GEMINI_API_KEY';
@@ -40,8 +39,8 @@ export function readGeminiOutput(result: ProcessResult, role: ModelCall['role'])
     text,
     model: models.find(([, used]) => fieldsOf(fieldsOf(used).roles).main)?.[0] ?? null,
     usage: {
-      inputTokens: sumOf(tokens.map(({ prompt }) => prompt)),
-      outputTokens: sumOf(tokens.flatMap(({ candidates, thoughts }) => [candidates, thoughts])),
+      inputTokens: sumNumbers(tokens.map(({ prompt }) => prompt)),
+      outputTokens: sumNumbers(tokens.flatMap(({ candidates, thoughts }) => [candidates, thoughts])),
       costUsd: null,
     },
   };

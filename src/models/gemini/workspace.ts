@@ -12,14 +12,14 @@ const SETTINGS = {
     fileFiltering: { enableRecursiveFileSearch: false, respectGeminiIgnore: false },
   },
   advanced: { ignoreLocalEnv: true },
-  general: { maxAttempts: 2, plan: { enabled: false } },
 };
 
 const CONTEXT_FILES = ['gemini.md', 'reviewgate_none.md'];
 
-export function writeSettings(folder: string): void {
+export function writeSettings(folder: string, maxAttempts: number): void {
+  const general = { maxAttempts, plan: { enabled: false } };
   mkdirSync(join(folder, '.gemini'), { recursive: true });
-  writeFileSync(join(folder, '.gemini', 'settings.json'), JSON.stringify(SETTINGS));
+  writeFileSync(join(folder, '.gemini', 'settings.json'), JSON.stringify({ ...SETTINGS, general }));
 }
 
 /** Follows no link, and leaves out the two folders that Gemini's tools stay away from. */
@@ -41,7 +41,7 @@ export function readableView(checkout: string, spare: string): string {
 }
 
 /** A fixer works in the checkout itself, so the repository's own settings are set aside for as long as it runs. */
-export async function withOwnSettings<T>(checkout: string, use: () => Promise<T>): Promise<T> {
+export async function withOwnSettings<T>(checkout: string, use: () => Promise<T>, maxAttempts: number): Promise<T> {
   const settings = join(checkout, '.gemini');
   const theirs = [...contextFilesIn(checkout), ...(readdirSync(checkout).includes('.gemini') ? [settings] : [])];
   // Their files wait inside the new settings folder, where Gemini refuses to write.
@@ -49,7 +49,7 @@ export async function withOwnSettings<T>(checkout: string, use: () => Promise<T>
   for (const [index, path] of theirs.entries()) renameSync(path, join(holding, `${index}`));
   renameSync(holding, settings);
   try {
-    writeSettings(checkout);
+    writeSettings(checkout, maxAttempts);
     return await use();
   } finally {
     renameSync(settings, holding);

@@ -3,6 +3,8 @@ import { sendEvents, sendJson } from './loopback.mjs';
 const FAILURES = {
   auth: [401, { type: 'authentication_error', message: 'invalid x-api-key' }],
   quota: [400, { type: 'invalid_request_error', message: 'Your credit balance is too low to access the API.' }],
+  perMinute: [429, { type: 'rate_limit_error', message: 'Over the rate limit of 50 requests per minute.' }],
+  overloaded: [529, { type: 'overloaded_error', message: 'Overloaded' }],
 };
 
 function toolCallFor(step, tools) {
@@ -21,8 +23,14 @@ export const anthropic = {
     prompt: typeof content === 'string' ? content : content.at(-1).text,
     tools: tools.map(({ name }) => name),
   }),
+  /** Older releases give the model one more turn after its structured answer. */
+  unscripted: ({ messages }) =>
+    JSON.stringify(messages.at(-1)).includes('Structured output provided successfully') && { text: 'Done.' },
   answer(step, { id, body, tools }, response) {
-    if (step.fail) return sendJson(response, FAILURES[step.fail][0], { type: 'error', error: FAILURES[step.fail][1] });
+    if (step.fail) {
+      const [status, error] = FAILURES[step.fail];
+      return sendJson(response, status, { type: 'error', error }, status === 429 ? { 'retry-after': '1' } : {});
+    }
     const [name, input] = toolCallFor(step, tools);
     const [block, delta] = name
       ? [
@@ -34,7 +42,8 @@ export const anthropic = {
           { type: 'text_delta', text: step.text ?? JSON.stringify(step.reply) },
         ];
     const usage = { input_tokens: 1000, output_tokens: 100 };
-    const message = { id: `msg_${id}`, type: 'message', role: 'assistant', model: body.model, content: [], usage };
+    const model = step.servedBy ?? body.model;
+    const message = { id: `msg_${id}`, type: 'message', role: 'assistant', model, content: [], usage };
     sendEvents(response, [
       { type: 'message_start', message },
       { type: 'content_block_start', index: 0, content_block: block },

@@ -8,6 +8,8 @@ const DAILY_QUOTA = {
 const FAILURES = {
   auth: { code: 401, status: 'UNAUTHENTICATED', message: 'Request had invalid authentication credentials.' },
   quota: { code: 429, status: 'RESOURCE_EXHAUSTED', message: 'Quota exceeded.', details: [DAILY_QUOTA] },
+  perMinute: { code: 429, status: 'RESOURCE_EXHAUSTED', message: 'Quota exceeded. Please retry in 1s.' },
+  overloaded: { code: 503, status: 'UNAVAILABLE', message: 'The model is overloaded. Please try again later.' },
 };
 
 function toolCallFor(step) {

@@ -20,8 +20,10 @@ export function sendEvents(response, events) {
  *   { reply }            the answer, as structured output where the CLI asks for that
  *   { text }             plain prose
  *   { read: path }, { write: path, content }, { shell: command }, { tool, input }    a tool call
- *   { fail: 'auth' | 'quota' }, { hang: true }
- * or a function from the request to one of those.
+ *   { fail: 'auth' | 'quota' | 'perMinute' | 'overloaded' }, { hang: true }
+ *   { drop: true }       the connection is cut
+ *   { status, body, headers }    that very response
+ * or a function from the request to one of those. With `thenDownMs`, nothing listens for that long after the step.
  */
 export async function startServer(protocol, steps) {
   const requests = [];
@@ -32,21 +34,34 @@ export async function startServer(protocol, steps) {
     const text = raw.toString();
     const body = JSON.parse(text);
     const seen = { url: request.url, headers: request.headers, bytes: raw.length, text, body, ...protocol.read(body) };
+    const unscripted = protocol.unscripted?.(body);
+    if (unscripted) return protocol.answer(unscripted, { ...seen, id: `${requests.length}b` }, response);
     const next = steps[Math.min(requests.length, steps.length - 1)];
     requests.push(seen);
     const step = typeof next === 'function' ? next(seen) : next;
-    if (!step.hang) protocol.answer(step, { ...seen, id: requests.length }, response);
+    if (step.thenDownMs) goDown(step.thenDownMs, response);
+    if (step.drop) request.socket.destroy();
+    else if (step.status) sendJson(response, step.status, step.body, step.headers);
+    else if (!step.hang) protocol.answer(step, { ...seen, id: requests.length }, response);
   });
+  let comeBack;
+  function goDown(ms, lastResponse) {
+    lastResponse.setHeader('connection', 'close');
+    server.close();
+    comeBack = setTimeout(() => server.listen(port, '127.0.0.1'), ms);
+  }
   // Codex tries a WebSocket first, and falls back at once on this status.
   server.on('upgrade', (_, socket) => {
     socket.on('error', () => {}).end('HTTP/1.1 426 Upgrade Required\r\ncontent-length: 0\r\n\r\n');
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
+  const { port } = server.address();
   return {
-    url: `http://127.0.0.1:${server.address().port}`,
+    url: `http://127.0.0.1:${port}`,
     /** Each model request so far, as `{ url, headers, bytes, text, body, prompt, tools }`. */
     requests,
     close() {
+      clearTimeout(comeBack);
       server.close();
       server.closeAllConnections();
     },

@@ -3,20 +3,26 @@ import { sendEvents, sendJson } from './loopback.mjs';
 const FAILURES = {
   auth: [401, { type: 'invalid_request_error', code: 'invalid_api_key', message: 'Incorrect API key provided.' }],
   quota: [429, { type: 'usage_limit_reached', message: 'Limit reached', plan_type: 'plus', resets_at: 4102444800 }],
+  perMinute: [429, { type: 'requests', code: 'rate_limit_exceeded', message: 'Rate limit reached: 3 per min (RPM).' }],
+  overloaded: [503, { type: 'server_error', code: 'server_is_overloaded', message: 'The server is overloaded.' }],
 };
 
 const toolNames = (tools = []) =>
   tools.flatMap((tool) => (tool.tools ? toolNames(tool.tools) : (tool.name ?? tool.type)));
 
-/** Codex's tools are called from a line of JavaScript. */
-function scriptFor(step) {
+/** Codex's tools are offered one by one, or for some models through `exec`, which takes a line of JavaScript. */
+function toolCallFor(step, offered) {
+  const custom = (name, input) => ({ type: 'custom_tool_call', name, input });
+  const inScript = (name, input) => custom('exec', `text(await tools.${name}(${JSON.stringify(input)}))`);
   if (step.write) {
     const lines = step.content.replace(/\n$/, '').replace(/^/gm, '+');
     const patch = `*** Begin Patch\n*** Add File: ${step.write}\n${lines}\n*** End Patch`;
-    return `text(await tools.apply_patch(${JSON.stringify(patch)}))`;
+    return (offered.includes('apply_patch') ? custom : inScript)('apply_patch', patch);
   }
   const cmd = step.read ? `cat '${step.read}'` : step.shell;
-  return cmd && `text(await tools.exec_command(${JSON.stringify({ cmd })}))`;
+  if (!cmd) return null;
+  if (!offered.includes('exec_command')) return inScript('exec_command', { cmd });
+  return { type: 'function_call', name: 'exec_command', arguments: JSON.stringify({ cmd }) };
 }
 
 /** The Responses API, as far as Codex uses it. */
@@ -27,12 +33,12 @@ export const openai = {
     prompt: input.findLast(({ role }) => role === 'user').content.at(-1).text,
     tools: [tools, ...input.map((item) => item.tools)].flatMap((list) => toolNames(list)),
   }),
-  answer(step, { id }, response) {
+  answer(step, { id, tools }, response) {
     if (step.fail) return sendJson(response, FAILURES[step.fail][0], { error: FAILURES[step.fail][1] });
-    const input = scriptFor(step);
+    const call = toolCallFor(step, tools);
     const text = step.text ?? JSON.stringify(step.reply);
-    const item = input
-      ? { type: 'custom_tool_call', call_id: `call_${id}`, name: 'exec', input }
+    const item = call
+      ? { ...call, call_id: `call_${id}` }
       : { type: 'message', id: `msg_${id}`, role: 'assistant', content: [{ type: 'output_text', text }] };
     const usage = { input_tokens: 1000, output_tokens: 100, total_tokens: 1100 };
     sendEvents(response, [

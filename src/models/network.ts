@@ -1,0 +1,65 @@
+// Proxies and private CAs, for the programs that the gate starts.
+import { connect } from 'node:net';
+import { networkInterfaces } from 'node:os';
+import { resolve } from 'node:path';
+import type { Env } from '../core/env.js';
+
+const CA_VARIABLES = ['NODE_EXTRA_CA_CERTS', 'CODEX_CA_CERTIFICATE', 'SSL_CERT_FILE'];
+const LOOPBACK = ['localhost', '127.0.0.1', '::1'];
+
+function hostsWithoutProxy(env: Env): string[] {
+  return [env.no_proxy, env.NO_PROXY].flatMap((list) => list?.split(/[\s,]+/) ?? []).filter(Boolean);
+}
+
+/**
+ * The user's variables, made to work for a child. It runs in the scratch checkout, where a relative path would name
+ * one of the reviewed files. And a proxy cannot reach a server on this machine, but not every CLI knows that.
+ */
+export function withNetworkSettings(env: Env): Env {
+  const files = CA_VARIABLES.flatMap((name) => (env[name] ? [[name, resolve(env[name])]] : []));
+  const direct = hostsWithoutProxy(env);
+  const proxied = Object.keys(env).some((name) => /^(https?|all)_proxy$/i.test(name) && env[name]);
+  const list = direct.includes('*') ? '*' : [...new Set([...direct, ...LOOPBACK])].join(',');
+  return { ...env, ...Object.fromEntries(files), ...(proxied && { NO_PROXY: list, no_proxy: list }) };
+}
+
+/** Null unless `address` is on this machine. */
+function loopbackUrl(address: string | undefined): URL | null {
+  const whole = address?.includes('://') ? address : `http://${address}`;
+  const url = URL.canParse(whole) ? new URL(whole) : null;
+  return url && /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname) ? url : null;
+}
+
+function proxyFor(baseUrl: string, env: Env): string | undefined {
+  if (!URL.canParse(baseUrl)) return undefined;
+  const { hostname, protocol } = new URL(baseUrl);
+  const covers = (entry: string): boolean => `.${hostname}`.endsWith(`.${entry.replace(/^\*?\.|:\d+$/g, '')}`);
+  if (hostsWithoutProxy(env).some((entry) => entry === '*' || covers(entry))) return undefined;
+  return protocol === 'http:' ? env.http_proxy || env.HTTP_PROXY : env.https_proxy || env.HTTPS_PROXY;
+}
+
+function refusesConnections({ hostname, port, protocol }: URL): Promise<boolean> {
+  return new Promise((settle) => {
+    const host = hostname.replace(/^\[|\]$/g, '');
+    const socket = connect({ host, port: Number(port || (protocol === 'https:' ? 443 : 80)), timeout: 2000 });
+    const end = (refused: boolean) => (): void => {
+      socket.destroy();
+      settle(refused);
+    };
+    socket.once('connect', end(false)).once('timeout', end(false)).once('error', end(true));
+  });
+}
+
+/** True when this machine has no network at all, and the server is on another. */
+export function isOffline(baseUrl: string): boolean {
+  const addresses = Object.values(networkInterfaces()).flat();
+  return !loopbackUrl(baseUrl) && addresses.every((address) => address?.internal);
+}
+
+/** Says so if requests to `baseUrl` go to a server or a proxy on this machine that is not running. Sends nothing. */
+export async function stoppedLocalServer(baseUrl: string, env: Env): Promise<string | null> {
+  const server = loopbackUrl(baseUrl);
+  const firstHop = server ?? loopbackUrl(proxyFor(baseUrl, env));
+  if (!firstHop || !(await refusesConnections(firstHop))) return null;
+  return `its ${server ? 'server' : 'proxy'} at ${firstHop.host} takes no connections`;
+}
