@@ -125,6 +125,11 @@ export class ReportedFailure extends ModelError {
     super(code, message, { hint, retryable });
     this.obstacle = obstacle ?? null;
   }
+
+  /** The same failure, for which nobody is to wait or try again. */
+  asFinal(): ModelError {
+    return new ModelError(this.code, this.message, { hint: this.hint ?? undefined, retryable: false });
+  }
 }
 
 interface FailureDetails {

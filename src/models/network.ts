@@ -52,8 +52,13 @@ function refusesConnections({ hostname, port, protocol }: URL): Promise<boolean>
 
 /** True when this machine has no network at all, and the server is on another. */
 export function isOffline(baseUrl: string): boolean {
-  const addresses = Object.values(networkInterfaces()).flat();
-  return !loopbackUrl(baseUrl) && addresses.every((address) => address?.internal);
+  if (loopbackUrl(baseUrl)) return false;
+  try {
+    return Object.values(networkInterfaces()).every((addresses) => addresses?.every(({ internal }) => internal));
+  } catch {
+    // A sandbox that allows no network may refuse the question too.
+    return true;
+  }
 }
 
 /** Says so if requests to `baseUrl` go to a server or a proxy on this machine that is not running. Sends nothing. */

@@ -1,10 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ModelError } from '../core/errors.js';
 import { type Obstacle, ReportedFailure } from './failure.js';
 import type { ModelCall } from './types.js';
 
 /** A try that fails this long after the first failure is the last. */
-export const PATIENCE_MS = { unreachable: 30_000, outage: 30_000, 'rate limit': 60_000, account: 0 };
+const PATIENCE_MS = { unreachable: 30_000, outage: 30_000, 'rate limit': 60_000, account: 0 };
 /** A machine that is simply offline should not keep anyone waiting. */
 const NEVER_REACHED_MS = 3000;
 const PAUSES_MS = [2000, 4000, 8000, 16_000, 32_000];
@@ -52,9 +51,7 @@ export async function rideOutOutages<T>(
       firstFailure ??= clock.since ?? Date.now();
       clock.since = firstFailure;
       const pause = PAUSES_MS[tries];
-      if (clock.failed(error.obstacle) || pause === undefined || Date.now() + pause >= deadline) {
-        throw new ModelError(error.code, error.message, { hint: error.hint ?? undefined, retryable: false });
-      }
+      if (clock.failed(error.obstacle) || pause === undefined || Date.now() + pause >= deadline) throw error.asFinal();
       await sleep(pause, null, { signal: call.signal }).catch(() => call.signal?.throwIfAborted());
     }
   }

@@ -144,12 +144,6 @@ describe.each([...CLIS, ...OLDEST])('%s', (release) => {
     expect(effortIn(server.requests[1])).toBe(name === 'gemini' ? null : 'low');
   });
 
-  test('names a missing network without waiting for it', async () => {
-    const { server, call } = await setUp(release, [OK]);
-    server.close();
-    await expect(call()).rejects.toMatchObject({ code: 'NETWORK', retryable: false });
-  });
-
   test('is stopped while its server hangs, and the checkout is as it was', async () => {
     const stop = new AbortController();
     const hang = () => {

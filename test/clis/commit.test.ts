@@ -1,43 +1,14 @@
 // A real `git commit`, through the installed hook, reviewed and fixed by the real CLIs.
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { APPROVE, BLOCK, BUGGY, FIXED } from '../models/review.js';
-import { Sandbox } from '../support/sandbox.mjs';
 import { agentSettings, CANARY, marking, marksIn } from './agent-settings.mjs';
-import { addRealCli, CLIS } from './real-cli.mjs';
+import { expectCommit, expectRefusal, gatedBy } from './gated.mjs';
+import { CLIS } from './real-cli.mjs';
 
 const CONFIRMED = { outcome: 'confirmed', reason: 'An empty array throws.', file: null, quote: null };
 const FIXING = [{ read: 'src/cart.js' }, { write: 'src/cart.js', content: FIXED }, { text: 'Passed 0.' }];
 
-/** A repository with the hook installed and the defect staged. `scripts` has the steps of each CLI to install. */
-async function setUp(scripts, settings = {}) {
-  const box = new Sandbox();
-  const servers = {};
-  for (const [name, steps] of Object.entries(scripts)) {
-    servers[name] = await addRealCli(box, name, typeof steps === 'function' ? steps(box) : steps);
-    onTestFinished(servers[name].close);
-  }
-  box.configure({ fix: { mode: 'off' }, ...settings });
-  box.seed({ 'notes.txt': 'text of the notes\n' });
-  expect((await box.reviewgate(['install'])).code).toBe(0);
-  box.stage({ 'src/cart.js': BUGGY });
-  return { box, servers };
-}
-
-async function expectCommit(box, options = {}) {
-  const { code, output } = await box.commit([], options);
-  expect(code, output).toBe(0);
-  expect(output).toContain('APPROVE');
-  return output;
-}
-
-async function expectRefusal(box) {
-  const state = () => [box.git('rev-parse', 'HEAD'), box.git('write-tree'), box.git('status', '--porcelain')];
-  const before = state();
-  const { code, output } = await box.commit();
-  expect(code, output).not.toBe(0);
-  expect(state()).toEqual(before);
-  return output;
-}
+const setUp = (scripts, config = {}) => gatedBy({ onTestFinished }, scripts, { config });
 
 describe.each(CLIS)('%s', (name) => {
   test('approves in one request, and the commit lands', async () => {

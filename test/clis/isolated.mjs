@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { ensureSuiteDependencies, root } from '../../scripts/dependencies.mjs';
 import { findTool } from '../support/tools.mjs';
@@ -25,8 +26,12 @@ function loopbackOnly() {
 export async function runBesideRealClis(args) {
   const isolated = loopbackOnly();
   await import('../../scripts/ready.mjs');
-  // The one install script that is needed: it links Claude Code's native binary.
-  const claude = join(root, 'test/clis/node_modules/@anthropic-ai/claude-code');
-  ensureSuiteDependencies('test/clis', () => run([process.execPath, 'install.cjs'], claude));
+  // The one install script that is needed: it links the native binary of each Claude Code release.
+  ensureSuiteDependencies('test/clis', () => {
+    const packages = join(root, 'test/clis/node_modules');
+    const older = readdirSync(packages).filter((name) => name.startsWith('claude-'));
+    for (const name of ['@anthropic-ai/claude-code', ...older])
+      run([process.execPath, 'install.cjs'], join(packages, name));
+  });
   run([...isolated, process.execPath, ...args], root);
 }

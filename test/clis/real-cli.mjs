@@ -96,14 +96,17 @@ export async function addRealCli(box, release, steps, settings) {
     throw new Error('The real CLIs run only where loopback is the whole network: use `npm run test:clis`.');
   }
   const name = cliName(release);
-  const { protocol, env, files } = SET_UP[name];
-  const server = await startServer(protocol, steps);
+  const server = await startServer(SET_UP[name].protocol, steps);
   const link = join(box.bin, name);
   rmSync(link, { force: true });
   symlinkSync(programPath(release), link);
-  Object.assign(box.env, env(server.url));
-  for (const [path, content] of Object.entries(files(server.url, settings))) {
-    box.write({ [join(box.home, path)]: content });
-  }
+  pointCliAt(box, name, server.url, settings);
   return server;
+}
+
+/** Writes the user's settings for the CLI `name` afresh, with `url` as its server. */
+export function pointCliAt(box, name, url, settings = undefined) {
+  const { env, files } = SET_UP[name];
+  Object.assign(box.env, env(url));
+  for (const [path, content] of Object.entries(files(url, settings))) box.write({ [join(box.home, path)]: content });
 }

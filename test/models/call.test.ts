@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { callModel, probeModel } from '../../src/models/call.js';
 import { isCoolingDown } from '../../src/models/cooldown.js';
@@ -67,6 +67,26 @@ test('a used-up quota starts a cooldown, and an answer ends it', async () => {
   expect(isCoolingDown(model, box.env)).toBe(true);
   await call();
   expect(isCoolingDown(model, box.env)).toBe(false);
+});
+
+test.each(['429: over 50 requests per minute', 'Rate limit reached. Please try again in 20s.'])(
+  '"%s" is no quota, and starts no cooldown',
+  async (stderr) => {
+    const { box, model, call } = scripted({ review: [{ stderr, exit: 1 }] });
+    await expect(call()).rejects.toMatchObject({ code: 'RATE_LIMIT' });
+    expect(isCoolingDown(model, box.env)).toBe(false);
+  },
+);
+
+test.each([
+  [{}, undefined],
+  [{ HTTPS_PROXY: 'http://proxy.test', no_proxy: '.firm.test' }, '.firm.test,localhost,127.0.0.1,::1'],
+  [{ http_proxy: 'http://proxy.test', NO_PROXY: '*' }, '*'],
+])('with %j a program goes straight to %s, and finds the CA from its own folder', async (env, direct) => {
+  const { calls, call } = scripted({ review: [{ reply: 'yes' }] });
+  await call({ env: { ...env, NODE_EXTRA_CA_CERTS: 'ca.pem' } });
+  const { NO_PROXY, no_proxy, NODE_EXTRA_CA_CERTS } = calls()[0].env;
+  expect([NO_PROXY, no_proxy, NODE_EXTRA_CA_CERTS]).toEqual([direct, direct, resolve('ca.pem')]);
 });
 
 test('a hanging program times out, and leaves no process', async () => {

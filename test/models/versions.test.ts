@@ -1,8 +1,10 @@
 // How the back ends start their CLIs, checked with stand-ins that play another version or another set-up.
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { callModel, probeModel } from '../../src/models/call.js';
-import { Sandbox } from '../support/sandbox.mjs';
+import { OLDEST } from '../clis/real-cli.mjs';
+import { PROJECT, Sandbox } from '../support/sandbox.mjs';
 import { aCall, modelNamed, samplesOf } from './support.js';
 
 const GOOD = { codex: 'ok-json', claude: 'success', gemini: 'success' };
@@ -26,6 +28,12 @@ test.each([
   ['codex', '--ephemeral', "error: unexpected argument '--ephemeral' found"],
   ['codex', 'features.goals', 'Error: unknown configuration field `features.goals` for -c/--config.'],
   ['codex', 'agents.enabled', 'Error: unknown configuration field `agents` for -c/--config.'],
+  [
+    'codex',
+    'agents.enabled',
+    'Error loading config.toml: invalid type: boolean `false`, expected struct X\nin `agents`',
+  ],
+  ['claude', '--strict-mcp-config', 'You cannot use --strict-mcp-config when an enterprise MCP config is present'],
   ['claude', '--safe-mode', "error: unknown option '--safe-mode'"],
   ['claude', '--json-schema', "error: unknown option '--json-schema'"],
   ['gemini', '--allowed-mcp-server-names', 'Unknown arguments: allowed-mcp-server-names, allowedMcpServerNames'],
@@ -45,6 +53,42 @@ test.each([
   const { call, runs } = standIn(name, { [option]: refuse(message) });
   await expect(call()).rejects.toMatchObject({ code: 'CLI_ERROR', hint: expect.stringContaining('Update') });
   expect(runs()).toHaveLength(1);
+});
+
+test("a fault in the user's own Codex settings is not taken for an old version", async () => {
+  const { call, runs } = standIn('codex', {
+    exec: refuse('Error loading config.toml: invalid type: x\nin `projects`'),
+  });
+  await expect(call()).rejects.toThrow('Error loading config.toml');
+  expect(runs()).toHaveLength(1);
+});
+
+test.each([
+  ['codex', '--ignore-rules', "error: unexpected argument '--ignore-rules' found"],
+  ['claude', '--tools', "error: unknown option '--tools'"],
+  ['gemini', '--policy', 'Unknown argument: policy'],
+])('the probe finds that %s would refuse %s in a review', async (name, option, message) => {
+  const { box } = standIn(name, { [option]: refuse(message) });
+  expect(await probeModel(modelNamed(name), box.env)).toMatchObject({
+    ok: false,
+    detail: expect.stringContaining(option.slice(2)),
+    mend: expect.stringContaining('Update'),
+  });
+});
+
+test.each(OLDEST)('%s is the oldest release in the manual, and the probe warns of one before it', async (release) => {
+  const [name, version] = release.split('@');
+  expect(readFileSync(join(PROJECT, 'docs/models.md'), 'utf8').match(/^\| Oldest release .*/m)[0]).toContain(version);
+  const probe = (number) => {
+    const { box } = standIn(name, { '--version': `echo ${number}`, auth: `echo '{"loggedIn":true}'` });
+    return probeModel(modelNamed(name), box.env);
+  };
+  expect(await probe(version)).toMatchObject({ ok: true, mend: null });
+  expect(await probe('0.9.0')).toMatchObject({
+    ok: true,
+    detail: expect.stringContaining(`oldest supported release is ${version}`),
+    mend: expect.stringContaining('npm install'),
+  });
 });
 
 test('Codex is asked for its MCP servers only when its config file has changed and names some', async () => {

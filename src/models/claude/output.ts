@@ -3,15 +3,13 @@ import { type Fields, fieldsOf, numberOf, textOf } from '../../core/json.js';
 import type { ProcessResult } from '../../core/process-group.js';
 import { failure } from '../failure.js';
 import { knownFamily } from '../family.js';
-import { type OutageClock, PATIENCE_MS } from '../outage.js';
+import type { OutageClock } from '../outage.js';
 import { damagedOutput, exitReason, parseEvents, stopAtEvent, sumNumbers, trailingJson } from '../output.js';
 import type { ModelAnswer } from '../types.js';
 
 export const CLAUDE_LOGIN = 'claude auth login';
 
 const isRetry = ({ subtype }: Fields): boolean => subtype === 'api_retry';
-const refusesLogin = ({ error_status }: Fields): boolean => error_status === 401 || error_status === 403;
-const waitsTooLong = ({ retry_delay_ms }: Fields): boolean => Number(retry_delay_ms) > 1.1 * PATIENCE_MS['rate limit'];
 
 /** Claude Code retries everything alike. This stops it where that is hopeless; one refusal may only renew a token. */
 export function watchClaude(clock: OutageClock): (chunk: string) => boolean {
@@ -23,10 +21,10 @@ export function watchClaude(clock: OutageClock): (chunk: string) => boolean {
       clock.answered();
     }
     if (!isRetry(event)) return false;
-    if (refusesLogin(event)) return ++refusals >= 2;
+    if (event.error_status === 401 || event.error_status === 403) return ++refusals >= 2;
     const enough = clock.failed(event.error_status ? 'outage' : 'unreachable');
     // Once the service has been reached it ends by itself, which leaves the server's own words.
-    return (enough && !clock.service.reached) || waitsTooLong(event);
+    return enough && !clock.service.reached;
   });
 }
 
@@ -34,12 +32,7 @@ export function watchClaude(clock: OutageClock): (chunk: string) => boolean {
 function failedRetry(retry: Fields): ModelError {
   const httpStatus = numberOf(retry.error_status);
   if (!httpStatus) return failure('unable to connect to its server');
-  const minutes = Math.round(Number(retry.retry_delay_ms) / 60_000);
-  const reason = `its server answered with status ${httpStatus} (${textOf(retry.error)})`;
-  if (!waitsTooLong(retry)) return failure(reason, { login: CLAUDE_LOGIN });
-  return failure(`${reason}, and asks for a wait of ${minutes} min`, {
-    code: httpStatus === 429 ? 'RATE_LIMIT' : 'CLI_ERROR',
-  });
+  return failure(`its server answered with status ${httpStatus} (${textOf(retry.error)})`, { login: CLAUDE_LOGIN });
 }
 
 /** The result is the last event, on a line of its own or in a list of them all. */
@@ -48,13 +41,15 @@ function resultIn(stdout: string): Fields | null {
   return last.type === 'result' ? last : null;
 }
 
-function failureIn(outcome: Fields, result: ProcessResult): ModelError {
+function failureIn(outcome: Fields, result: ProcessResult, retried: boolean): ModelError {
   const errors = Array.isArray(outcome.errors) ? outcome.errors.flatMap((error) => textOf(error) ?? []) : [];
-  return failure(textOf(outcome.result) || errors.join('; ') || exitReason(result), {
+  const error = failure(textOf(outcome.result) || errors.join('; ') || exitReason(result), {
     login: CLAUDE_LOGIN,
     httpStatus: numberOf(outcome.api_error_status),
     code: outcome.subtype === 'error_max_structured_output_retries' ? 'BAD_OUTPUT' : undefined,
   });
+  // It retries a limit unless the server asks for a wait of over a minute, which is not worth sitting out.
+  return error.obstacle === 'rate limit' && !retried ? error.asFinal() : error;
 }
 
 /** Small side requests go to a cheaper model, so the one that was asked is the one that cost most. */
@@ -75,11 +70,11 @@ export function readClaudeOutput(
   wanted: 'structured' | 'text' | 'edits',
 ): Omit<ModelAnswer, 'effort'> {
   const events = parseEvents(result.stdout);
-  const retry = result.ended === 'stopped' && events.findLast(isRetry);
-  if (retry) throw failedRetry(retry);
+  const retry = events.findLast(isRetry);
+  if (retry && result.ended === 'stopped') throw failedRetry(retry);
   const outcome = resultIn(result.stdout) ?? events.findLast(({ type }) => type === 'result');
   if (!outcome && result.exitCode === 0) throw damagedOutput(result.stdout);
-  if (outcome?.is_error !== false || result.exitCode !== 0) throw failureIn(outcome ?? {}, result);
+  if (outcome?.is_error !== false || result.exitCode !== 0) throw failureIn(outcome ?? {}, result, !!retry);
 
   const prose = textOf(outcome.result) ?? '';
   if (wanted === 'structured' && !outcome.structured_output) {

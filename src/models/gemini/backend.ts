@@ -40,7 +40,7 @@ function refuseEnforcedSandbox(model: Model, env: Env): void {
  */
 async function triesForEachRequest(model: Model, env: Env, clock: OutageClock): Promise<number> {
   const { baseUrl } = geminiRoute(model, env);
-  return !clock.service.reached && (isOffline(baseUrl) || (await stoppedLocalServer(baseUrl, env))) ? 2 : 4;
+  return !clock.service.reached && (isOffline(baseUrl) || (await stoppedLocalServer(baseUrl, env))) ? 1 : 4;
 }
 
 /** No approval mode is read-only, since a model can switch modes. Only a policy holds. */

@@ -32,8 +32,9 @@ export const google = {
     const routed = candidate({ text: JSON.stringify({ complexity_reasoning: 'scripted', complexity_score: 10 }) });
     sendJson(response, 200, url.includes(':countTokens') ? { totalTokens: 1000 } : routed);
   },
-  read: ({ contents: [first], tools = [] }) => ({
-    prompt: first.parts.at(-1).text,
+  read: ({ contents, tools = [] }) => ({
+    // It follows the session's context, in the same turn or, in older releases, the next.
+    prompt: contents.flatMap(({ parts }) => parts).find(({ text }) => !text?.startsWith('<session_context>')).text,
     tools: tools.flatMap(({ functionDeclarations = [] }) => functionDeclarations.map(({ name }) => name)),
   }),
   answer(step, _, response) {
