@@ -37,7 +37,7 @@ export function stopAtEvent(shouldStop: (event: Fields) => boolean): (chunk: str
 /** The end of a program's output, where the cause usually is, without colours, warnings or stack frames. */
 function lastWords(output: string): string {
   const lines = stripVTControlCharacters(output.slice(-8000)).split('\n');
-  const noise = /^(\s+at |\s*[\]}]?\s*$|Node\.js v|warning:|Ripgrep is not available)/i;
+  const noise = /^(\s+at |\s*([\]}]\s*)?$|Node\.js v|warning:|Ripgrep is not available)/i;
   const telling = lines.filter((line) => !noise.test(line));
   return telling.slice(-3).join(' ').slice(-500).trim();
 }

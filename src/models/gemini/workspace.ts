@@ -2,10 +2,14 @@
 import { constants, cpSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 
+/** Older releases keep these in spite of `enableAgents`, and rewrite a prompt in which an `@` names one. */
+const BUILT_IN_AGENTS = ['generalist', 'codebase_investigator', 'cli_help', 'browser_agent'];
+
 const SETTINGS = {
   hooksConfig: { enabled: false },
   skills: { enabled: false },
   experimental: { enableAgents: false },
+  agents: { overrides: Object.fromEntries(BUILT_IN_AGENTS.map((name) => [name, { enabled: false }])) },
   context: {
     fileName: 'REVIEWGATE_NONE.md',
     includeDirectoryTree: false,
