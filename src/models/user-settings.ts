@@ -1,5 +1,5 @@
 // What the readers of each CLI's own settings share. The hook runs them on every commit, so they start no process.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { parse } from 'jsonc-parser';
 import { type Fields, fieldsOf, textOf } from '../core/json.js';
 import { decodeText } from '../core/text.js';
@@ -19,7 +19,8 @@ export interface Route {
 /** Empty when the file cannot be read. */
 export function readText(path: string): string {
   try {
-    return decodeText(readFileSync(path)) ?? '';
+    // Most of the files are absent, and asking is cheaper than an exception.
+    return (existsSync(path) && decodeText(readFileSync(path))) || '';
   } catch {
     return '';
   }
