@@ -80,6 +80,7 @@ describe('Ollama', () => {
     expect(answer).toEqual({
       text: '"fine"',
       model: 'qwen3',
+      family: 'qwen',
       effort: null,
       usage: { inputTokens: 3, outputTokens: 9, costUsd: null },
     });

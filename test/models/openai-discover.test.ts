@@ -5,12 +5,12 @@ import { UsageError } from '../../src/core/errors.js';
 import { callModel } from '../../src/models/call.js';
 import { eligibleReviewers } from '../../src/models/choose.js';
 import { withDiscoveredModels } from '../../src/models/discover.js';
-import { stopwatch } from '../support/instant-sleep.mjs';
+import { sleepInstantly, stopwatch } from '../support/instant-sleep.mjs';
 import { listen } from '../support/network.mjs';
 import { Sandbox } from '../support/sandbox.mjs';
 import { KEY, serve } from './openai-support.js';
 
-vi.mock('node:timers/promises', () => import('../support/instant-sleep.mjs'));
+sleepInstantly();
 
 const DAY = 24 * 3600;
 const CLAUDE = { name: 'claude', families: ['anthropic'] };

@@ -2,12 +2,12 @@ import { createServer } from 'node:http';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { probeModel } from '../../src/models/call.js';
 import { BEFORE, BLOCK, BUGGY, FILE } from '../support/cart.mjs';
-import { stopwatch } from '../support/instant-sleep.mjs';
+import { sleepInstantly, stopwatch } from '../support/instant-sleep.mjs';
 import { certificates, HOST, listen, proxyTo, withTls } from '../support/network.mjs';
 import { seeded } from '../support/sandbox.mjs';
 import { call, env, KEY, modelAt, rejection, serve } from './openai-support.js';
 
-vi.mock('node:timers/promises', () => import('../support/instant-sleep.mjs'));
+sleepInstantly();
 
 const LOGIN = 'ann:s3cret/word';
 const withLogin = (url, login = LOGIN) => url.replace('//', `//${login}@`);

@@ -1,14 +1,14 @@
 import { createServer } from 'node:http';
 import timers from 'undici/lib/util/timers.js';
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { probeModel } from '../../src/models/call.js';
 import { BLOCK, BUGGY, FILE } from '../support/cart.mjs';
-import { stopwatch } from '../support/instant-sleep.mjs';
+import { sleepInstantly, stopwatch } from '../support/instant-sleep.mjs';
 import { certificates, HOST, listen, proxyTo } from '../support/network.mjs';
 import { seeded } from '../support/sandbox.mjs';
 import { call, env, modelAt, refusal, rejection, serve } from './openai-support.js';
 
-vi.mock('node:timers/promises', () => import('../support/instant-sleep.mjs'));
+sleepInstantly();
 
 const FINE = { content: 'fine' };
 const EVENTS = { 'content-type': 'text/event-stream' };

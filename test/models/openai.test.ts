@@ -1,8 +1,9 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { probeModel } from '../../src/models/call.js';
+import { sleepInstantly } from '../support/instant-sleep.mjs';
 import { call, env, KEY, modelAt, refusal, rejection, SCHEMA, serve } from './openai-support.js';
 
-vi.mock('node:timers/promises', () => import('../support/instant-sleep.mjs'));
+sleepInstantly();
 
 describe('a request', () => {
   it.each([true, false])('is answered (streamed: %s), under a strict schema', async (stream) => {
@@ -11,6 +12,7 @@ describe('a request', () => {
     expect(await call(modelAt(server), { effort: 'high' })).toEqual({
       text,
       model: 'qwen3',
+      family: 'qwen',
       effort: 'high',
       usage: { inputTokens: 4, outputTokens: 14, costUsd: null },
     });

@@ -2,9 +2,10 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { failure } from '../../src/models/failure.js';
 import { rideOutOutages } from '../../src/models/outage.js';
+import { sleepInstantly } from '../support/instant-sleep.mjs';
 import { aCall } from './support.js';
 
-vi.mock('node:timers/promises', () => ({ setTimeout: async (ms) => vi.setSystemTime(Date.now() + ms) }));
+sleepInstantly((ms) => vi.setSystemTime(Date.now() + ms));
 afterEach(() => vi.useRealTimers());
 
 /** The seconds at which a CLI that always fails for `reason` is started, and the error that ends it. */

@@ -1,6 +1,6 @@
 // A company's network on the loopback interface: a proxy, and a certificate authority made for the test.
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync } from 'node:fs';
 import { createServer, request as forward } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import { connect } from 'node:net';
@@ -17,7 +17,8 @@ let made;
 
 /** `caFile` holds an authority, which has signed `cert` for HOST and 127.0.0.1. */
 export function certificates() {
-  if (made) return made;
+  // Test files share this module, and each has a temporary folder of its own.
+  if (made && existsSync(made.caFile)) return made;
   const cwd = mkdtempSync(join(tmpdir(), 'ca-'));
   const make = (name, ...more) => {
     const key = ['-newkey', 'rsa:2048', '-nodes', '-keyout', `${name}.key`];

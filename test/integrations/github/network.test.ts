@@ -1,12 +1,12 @@
 import { createServer } from 'node:http';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { GitHub } from '../../../src/integrations/github/client.js';
 import { BLOCK } from '../../support/cart.mjs';
-import { stopwatch } from '../../support/instant-sleep.mjs';
+import { sleepInstantly, stopwatch } from '../../support/instant-sleep.mjs';
 import { certificates, HOST, listen, proxyTo } from '../../support/network.mjs';
 import { pullRequest } from './support.js';
 
-vi.mock('node:timers/promises', () => import('../../support/instant-sleep.mjs'));
+sleepInstantly();
 
 const JSON_TYPE = { 'content-type': 'application/json' };
 
@@ -29,7 +29,8 @@ test('a pull request is reviewed and published through a proxy with a private au
   expect(untrusted.output + refused.output).not.toContain('s3cret');
   expect(github.requests).toEqual([]);
 
-  expect((await box.reviewgate(['run', '--pr', '7'])).code).toBe(1);
+  const blocked = await box.reviewgate(['run', '--pr', '7']);
+  expect(blocked.code, blocked.output).toBe(1);
   expect((await box.reviewgate(['publish', '--pr', '7', '--yes'])).code).toBe(0);
   expect([github.reviews.length, proxy.seen.length]).toEqual([1, github.requests.length + 2]);
 });
