@@ -12,6 +12,11 @@ export const PATIENCE = { none: 0, brief: 4000, outage: 30_000, minuteLimit: 75_
 const FIRST_PAUSE_MS = 500;
 const LONGEST_PAUSE_MS = 10_000;
 
+/** Rejects with the signal's own reason. */
+export async function sleepUnlessAborted(ms: number, signal?: AbortSignal): Promise<void> {
+  await sleep(ms, undefined, { signal }).catch(() => signal?.throwIfAborted());
+}
+
 /** The growing pauses between the tries of one request. */
 export class Backoff {
   private pauses = 0;
@@ -31,7 +36,7 @@ export class Backoff {
     if (leftMs <= 0 || askedMs > leftMs || Date.now() + ms >= this.deadline) return false;
     this.pauses++;
     this.waitedMs += ms;
-    await sleep(ms, undefined, { signal: this.signal }).catch(() => this.signal?.throwIfAborted());
+    await sleepUnlessAborted(ms, this.signal);
     return true;
   }
 }

@@ -21,6 +21,8 @@ const anyOf = (...patterns: string[]): RegExp => new RegExp(patterns.join('|'), 
 
 const OR_ANOTHER = 'or choose another reviewer with --reviewer.';
 
+export const ADD_CREDIT_HINT = `Add credit to the account, ${OR_ANOTHER}`;
+
 /** A limit that says of itself that it ends within a minute. */
 export const BRIEF_LIMIT = /per.min|\b[RT]PM\b|(try again|retry) (in|after) (\d+ ?ms|([1-5]?\d(\.\d+)?|60) ?s)/i;
 
@@ -47,9 +49,12 @@ const KINDS: readonly Kind[] = [
   },
   {
     code: 'RATE_LIMIT',
-    words: anyOf('out of credits|credit balance|insufficient.(quota|credit)|Quota exceeded. Check your', status('402')),
+    words: anyOf(
+      'out of credits|credit balance|insufficient.(quota|credit|balance)|Quota exceeded. Check your',
+      status('402'),
+    ),
     obstacle: 'account',
-    hint: `Add credit to the account, ${OR_ANOTHER}`,
+    hint: ADD_CREDIT_HINT,
   },
   {
     code: 'RATE_LIMIT',
@@ -59,7 +64,8 @@ const KINDS: readonly Kind[] = [
   },
   {
     code: 'RATE_LIMIT',
-    words: /(?<!not your )usage limit|hit your .{0,30}limit|daily (quota|limit)|per.day|quota will reset/i,
+    words:
+      /(?<!not your )usage limit|hit your .{0,30}limit|(daily|monthly) .{0,30}(quota|limit)|per.?(day|month)|\b[RT]PD\b|quota will reset/i,
     obstacle: 'account',
   },
   {

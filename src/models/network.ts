@@ -3,13 +3,10 @@ import { connect } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import { resolve } from 'node:path';
 import type { Env } from '../core/env.js';
+import { findProxy, isLoopback } from '../core/proxy.js';
 
 const CA_VARIABLES = ['NODE_EXTRA_CA_CERTS', 'CODEX_CA_CERTIFICATE', 'SSL_CERT_FILE'];
 const LOOPBACK = ['localhost', '127.0.0.1', '::1'];
-
-function hostsWithoutProxy(env: Env): string[] {
-  return [env.no_proxy, env.NO_PROXY].flatMap((list) => list?.split(/[\s,]+/) ?? []).filter(Boolean);
-}
 
 /**
  * The user's variables, made to work for a child. It runs in the scratch checkout, where a relative path would name
@@ -17,25 +14,10 @@ function hostsWithoutProxy(env: Env): string[] {
  */
 export function withNetworkSettings(env: Env): Env {
   const files = CA_VARIABLES.flatMap((name) => (env[name] ? [[name, resolve(env[name])]] : []));
-  const direct = hostsWithoutProxy(env);
+  const direct = [env.no_proxy, env.NO_PROXY].flatMap((list) => list?.match(/[^,\s]+/g) ?? []);
   const proxied = Object.keys(env).some((name) => /^(https?|all)_proxy$/i.test(name) && env[name]);
   const list = direct.includes('*') ? '*' : [...new Set([...direct, ...LOOPBACK])].join(',');
   return { ...env, ...Object.fromEntries(files), ...(proxied && { NO_PROXY: list, no_proxy: list }) };
-}
-
-/** Null unless `address` is on this machine. */
-function loopbackUrl(address: string | undefined): URL | null {
-  const whole = address?.includes('://') ? address : `http://${address}`;
-  const url = URL.canParse(whole) ? new URL(whole) : null;
-  return url && /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname) ? url : null;
-}
-
-function proxyFor(baseUrl: string, env: Env): string | undefined {
-  if (!URL.canParse(baseUrl)) return undefined;
-  const { hostname, protocol } = new URL(baseUrl);
-  const covers = (entry: string): boolean => `.${hostname}`.endsWith(`.${entry.replace(/^\*?\.|:\d+$/g, '')}`);
-  if (hostsWithoutProxy(env).some((entry) => entry === '*' || covers(entry))) return undefined;
-  return protocol === 'http:' ? env.http_proxy || env.HTTP_PROXY : env.https_proxy || env.HTTPS_PROXY;
 }
 
 function refusesConnections({ hostname, port, protocol }: URL): Promise<boolean> {
@@ -52,7 +34,7 @@ function refusesConnections({ hostname, port, protocol }: URL): Promise<boolean>
 
 /** True when this machine has no network at all, and the server is on another. */
 export function isOffline(baseUrl: string): boolean {
-  if (loopbackUrl(baseUrl)) return false;
+  if (URL.canParse(baseUrl) && isLoopback(new URL(baseUrl))) return false;
   try {
     return Object.values(networkInterfaces()).every((addresses) => addresses?.every(({ internal }) => internal));
   } catch {
@@ -63,8 +45,9 @@ export function isOffline(baseUrl: string): boolean {
 
 /** Says so if requests to `baseUrl` go to a server or a proxy on this machine that is not running. Sends nothing. */
 export async function stoppedLocalServer(baseUrl: string, env: Env): Promise<string | null> {
-  const server = loopbackUrl(baseUrl);
-  const firstHop = server ?? loopbackUrl(proxyFor(baseUrl, env));
-  if (!firstHop || !(await refusesConnections(firstHop))) return null;
-  return `its ${server ? 'server' : 'proxy'} at ${firstHop.host} takes no connections`;
+  if (!URL.canParse(baseUrl)) return null;
+  const proxy = findProxy(new URL(baseUrl), env)?.origin;
+  const firstHop = new URL(proxy ?? baseUrl);
+  if (!isLoopback(firstHop) || !(await refusesConnections(firstHop))) return null;
+  return `its ${proxy ? 'proxy' : 'server'} at ${firstHop.host} takes no connections`;
 }

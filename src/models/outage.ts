@@ -1,11 +1,16 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+// A CLI makes its own requests and retries, so its outages are timed from outside, by the clock.
+import { PATIENCE, sleepUnlessAborted } from '../core/outage.js';
 import { type Obstacle, ReportedFailure } from './failure.js';
 import type { ModelCall } from './types.js';
 
 /** A try that fails this long after the first failure is the last. */
-const PATIENCE_MS = { unreachable: 30_000, outage: 30_000, 'rate limit': 60_000, account: 0 };
-/** A machine that is simply offline should not keep anyone waiting. */
-const NEVER_REACHED_MS = 3000;
+const PATIENCE_MS = {
+  unreachable: PATIENCE.outage,
+  outage: PATIENCE.outage,
+  'rate limit': PATIENCE.minuteLimit,
+  account: PATIENCE.none,
+};
+/** Longer than between requests, since each start pays for the review's turns again. */
 const PAUSES_MS = [2000, 4000, 8000, 16_000, 32_000];
 
 /** Times the trouble that one call has with its service, from the events that the CLI prints. */
@@ -25,7 +30,8 @@ export class OutageClock {
   failed(obstacle: Obstacle): boolean {
     this.since ??= Date.now();
     if (obstacle !== 'unreachable') this.service.reached = true;
-    return Date.now() - this.since >= (this.service.reached ? PATIENCE_MS[obstacle] : NEVER_REACHED_MS);
+    // A machine that is simply offline should not keep anyone waiting.
+    return Date.now() - this.since >= (this.service.reached ? PATIENCE_MS[obstacle] : PATIENCE.brief);
   }
 }
 
@@ -52,7 +58,7 @@ export async function rideOutOutages<T>(
       clock.since = firstFailure;
       const pause = PAUSES_MS[tries];
       if (clock.failed(error.obstacle) || pause === undefined || Date.now() + pause >= deadline) throw error.asFinal();
-      await sleep(pause, null, { signal: call.signal }).catch(() => call.signal?.throwIfAborted());
+      await sleepUnlessAborted(pause, call.signal);
     }
   }
 }

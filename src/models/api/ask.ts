@@ -1,13 +1,14 @@
 import { ModelError } from '../../core/errors.js';
 import { Backoff } from '../../core/outage.js';
 import { throughProxy } from '../../core/proxy.js';
+import { ADD_CREDIT_HINT } from '../failure.js';
 import type { ModelAnswer, ModelCall } from '../types.js';
 import { clientFor, withDeadline } from './client.js';
 import { type Completion, complete, finishedAnswer } from './completion.js';
 import { markEnds, refuseIfCut } from './cut-prompt.js';
 import { type Endpoint, withoutKey } from './endpoint.js';
 import { ChatRequest } from './request.js';
-import { ADD_CREDIT_HINT, readSetback } from './setback.js';
+import { readSetback } from './setback.js';
 
 function hideKey(completion: Completion, endpoint: Endpoint): Completion {
   const { text, refusal } = completion;

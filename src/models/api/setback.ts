@@ -3,7 +3,7 @@ import { ModelError, type ModelErrorCode } from '../../core/errors.js';
 import { isRecord } from '../../core/json.js';
 import { explainConnection, PATIENCE } from '../../core/outage.js';
 import { throughProxy } from '../../core/proxy.js';
-import { failure } from '../failure.js';
+import { ADD_CREDIT_HINT, failure } from '../failure.js';
 import { NoAnswer } from './client.js';
 import { type Endpoint, withoutKey } from './endpoint.js';
 
@@ -18,8 +18,6 @@ export interface Setback {
   patienceMs: number;
   retryAfterMs?: number;
 }
-
-export const ADD_CREDIT_HINT = 'Add credit to the account, or choose another reviewer with --reviewer.';
 
 const CODES: Record<number, ModelErrorCode> = {
   401: 'AUTH_ERROR',
@@ -36,7 +34,6 @@ const OVER_THE_WINDOW =
   /context.(window|length|size)|maximum context|(prompt|input) is too long|too many tokens|requires more system memory/i;
 /** A 429 for one request that is larger than a whole minute's allowance. No wait lets it through. */
 const OVER_THE_ALLOWANCE = /request too large/i;
-const LASTS_FOR_HOURS = /per.?(day|month)|daily|monthly|\b[RT]PD\b|insufficient.(quota|balance)/i;
 
 function readRetryAfter(headers: Headers | undefined): number | undefined {
   const value = headers?.get('retry-after')?.trim();
@@ -70,7 +67,7 @@ function finalError(code: ModelErrorCode, reason: string, hint: string | null, e
 function patienceFor(code: ModelErrorCode, status: number | null, words: string, namesWait: boolean): number {
   if (code === 'TOO_LARGE' || code === 'AUTH_ERROR') return PATIENCE.none;
   if (code === 'RATE_LIMIT') {
-    const isSpent = status === 402 || LASTS_FOR_HOURS.test(words);
+    const isSpent = status === 402 || failure(words).obstacle === 'account';
     return isSpent && !namesWait ? PATIENCE.none : PATIENCE.minuteLimit;
   }
   // 501 says that the server cannot do this at all.
