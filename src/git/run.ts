@@ -79,7 +79,11 @@ export async function runGit(place: GitPlace, args: readonly string[], options: 
   }
   if (!result) throw new GitError(`git ${command} gave no result`);
   if (result.exitCode === 0 || okCodes === 'any' || okCodes.includes(result.exitCode)) return result;
-  throw new GitError(`git ${command} failed: ${result.stderr.trim() || `exit ${result.exitCode}`}`);
+  // Some of git's messages leave out the system's reason.
+  const hint = /unable to write file/.test(result.stderr)
+    ? 'If the disk is full, free some space and try again.'
+    : null;
+  throw new GitError(`git ${command} failed: ${result.stderr.trim() || `exit ${result.exitCode}`}`, hint);
 }
 
 /** The output as text, without its last newline. */
