@@ -37,7 +37,7 @@ function tellAtOnce(text: string): void {
 }
 
 function describe({ copied, folder }: SavedEdits, manager: string): string {
-  const names = [...copied];
+  const names = [...copied].sort();
   const more = names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : '';
   return (
     `reviewgate: files were saved during the review, and ${manager} may undo that: ` +

@@ -85,22 +85,36 @@ test.each(
   await must(box, [...MANAGERS[name].activate, ...(name === 'pre-commit' ? ['-t', 'pre-push'] : [])]);
   await commitLargeFile();
   expect((await expectUpload()).match(/pre-push skipped/g)).toHaveLength(1);
+  expect(await must(box, ['reviewgate', 'doctor'])).toContain('✓ pre-push');
+
+  // Where the manager's hook keeps LFS's out, nothing uploads once the gate has gone.
+  const isStranded = ['husky', 'simple-git-hooks'].includes(name) || (name === 'pre-commit' && when === 'after');
+  expect((await must(box, ['reviewgate', 'uninstall'])).includes('uploads no Git LFS object')).toBe(isStranded);
 });
 
 test('a tracked hook that the gate made uploads for a teammate who has no reviewgate', async () => {
   const { box, commitLargeFile, expectUpload } = await withLfs();
   box.git('config', 'core.hooksPath', '.githooks');
   await must(box, INSTALL);
+  await commitLargeFile();
+  expect(await must(box, ['reviewgate', 'doctor'])).toContain('✓ pre-push');
   await must(box, ['rm', '-r', '.git/reviewgate', join(box.bin, 'reviewgate')]);
   await commitLargeFile({});
   await expectUpload({});
 });
 
-test("doctor fails for version 0.1.0's script, which kept LFS out, and install mends it", async () => {
+test("under version 0.1.0's script the gate uploads them, and doctor fails until a skipped push does too", async () => {
   const { box, commitLargeFile, expectUpload } = await withLfs();
   installAsFirstVersion(box);
   await commitLargeFile();
   expect(await box.reviewgate(['doctor'])).toMatchObject({ code: 3, stdout: expect.stringContaining('no LFS object') });
+  await expectUpload({});
+
+  await commitLargeFile();
+  await must(box, ['mv', join(box.bin, 'git-lfs'), box.base]);
+  const { code, output } = await box.exec(['git', 'push', 'origin', 'main']);
+  expect([code, output]).toEqual([1, expect.stringContaining('Git LFS could not upload')]);
+  await must(box, ['mv', join(box.base, 'git-lfs'), box.bin]);
   await must(box, INSTALL);
   await expectUpload();
 });

@@ -63,11 +63,18 @@ const preCommit: Hook = async (invocation, _args, { manager }) => {
 };
 
 const prePush: Hook = async (invocation, args) => {
-  const [{ gatePush }, { readPush }] = await Promise.all([
+  const [{ gatePush }, { readPush }, { uploadLeftOutObjects }] = await Promise.all([
     import('../../workflows/push.js'),
     import('../push-input.js'),
+    import('../../install/hooks/lfs-upload.js'),
   ]);
   const { updates, remote } = await readPush(invocation, args);
+  const lfsFailure = await uploadLeftOutObjects(invocation, updates, remote);
+  // Not thrown, since the advice to skip the gate would leave the objects behind.
+  if (lfsFailure !== null) {
+    tell(`reviewgate: the push is stopped, because Git LFS could not upload its objects:\n${lfsFailure}`);
+    return EXIT.incomplete;
+  }
   return withHost(invocation, 'pre-push', async (host, quiet) => {
     const codes: number[] = [];
     for await (const outcome of gatePush(host, updates, remote)) {
@@ -96,9 +103,12 @@ const postCheckout: Hook = async (invocation) => {
   return EXIT.ok;
 };
 
+export const preCommitHook = gitHook('pre-commit', 'git commit', besideManager('pre-commit', preCommit));
+
+/** Only functions, so that the bundler can leave this table, and all that it loads, out of the pre-commit script. */
 const HOOKS: Record<string, Hook> = {
-  'pre-commit': gitHook('pre-commit', 'git commit', besideManager('pre-commit', preCommit)),
-  'pre-push': gitHook('pre-push', 'git push', besideManager('pre-push', prePush)),
+  'pre-commit': preCommitHook,
+  'pre-push': (...args) => gitHook('pre-push', 'git push', besideManager('pre-push', prePush))(...args),
   'post-checkout': postCheckout,
   'gemini-tool': async (invocation) => (await import('../agent-hooks/gemini-tool.js')).geminiToolHook(invocation),
   'claude-stop': async (invocation) => (await import('../agent-hooks/stop.js')).stopHook(invocation, 'claude'),

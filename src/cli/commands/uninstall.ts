@@ -4,22 +4,30 @@ import { userConfigDir } from '../../core/paths.js';
 import { openRepo, type Repo } from '../../git/repo.js';
 import { uninstallAgents } from '../../install/agents/install.js';
 import { uninstallHooks } from '../../install/hooks/install.js';
+import { usesLfs } from '../../install/hooks/lfs.js';
+import { pushHookCallsLfs } from '../../install/hooks/lfs-upload.js';
 import { type HookName, parseHookNames } from '../../install/hooks/names.js';
+import { hooksPlace } from '../../install/hooks/place.js';
 import { spareFolder } from '../../install/hooks/program.js';
 import { hookStatus } from '../../install/hooks/status.js';
 import { recordUninstall } from '../../store/install-record.js';
 import { EXIT, type Invocation, say } from '../io.js';
 import { type InstallOptions, refuseUserHooks } from './install.js';
 
+const LFS_LEFT_OUT =
+  'A push now uploads no Git LFS object, since another tool holds the pre-push hook. Have it run: git lfs pre-push "$@"';
+
 async function removeHooks(repo: Repo, hooks: HookName[]): Promise<string[]> {
   const removed = await uninstallHooks(repo, hooks);
   recordUninstall(repo, hooks);
   const left = (await hookStatus(repo)).filter(({ name, active }) => active && hooks.includes(name));
+  const strandsLfs = removed.includes('pre-push') && (await usesLfs(repo)) && !pushHookCallsLfs(await hooksPlace(repo));
   return [
     ...removed.map((hook) => `Removed the gate from ${hook}.`),
     ...left.map(
       ({ name, detail }) => `${name} still runs the gate, by an entry that \`install\` did not write: ${detail}`,
     ),
+    ...(strandsLfs ? [LFS_LEFT_OUT] : []),
   ];
 }
 

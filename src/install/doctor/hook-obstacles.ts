@@ -7,8 +7,8 @@ import { runGit } from '../../git/run.js';
 import { findExecutable } from '../../models/executable.js';
 import { openTextFile } from '../edit/text-file.js';
 import { hidingManager, runsAfterManager } from '../hooks/after-manager.js';
-import { uploadsLfsObjects, usesLfs } from '../hooks/lfs.js';
-import { leadingManager } from '../hooks/managers/find.js';
+import { usesLfs } from '../hooks/lfs.js';
+import { pushHookCallsLfs } from '../hooks/lfs-upload.js';
 import { callsHusky, huskyFolder } from '../hooks/managers/husky.js';
 import type { HookName } from '../hooks/names.js';
 import { earlierHook } from '../hooks/own-hook.js';
@@ -86,14 +86,9 @@ const lfsLeftOut: FindObstacle = async (place, hook, env) => {
   if (!findExecutable('git-lfs', env)) {
     return { detail: 'this clone has Git LFS objects, and git-lfs is not installed', mend: 'Install git-lfs.' };
   }
-  const manager = leadingManager(place);
-  const managed = manager?.runs(hook) ? manager.files(hook) : [];
-  const paths = [join(place.dir, hook), join(place.dir, `${hook}.legacy`), earlierHook(place.dir, hook), ...managed];
-  const scripts = paths.map((path) => (path ? openTextFile(path).text : ''));
-  // lefthook calls LFS by itself.
-  if (scripts.some((script) => uploadsLfsObjects(script) || hidingManager(script) === 'lefthook')) return null;
+  if (pushHookCallsLfs(place)) return null;
   return {
-    detail: 'it does not call Git LFS, so a push would upload no LFS object',
+    detail: 'it does not call Git LFS, so a push that skips the gate would upload no LFS object',
     mend: 'Run `reviewgate install`. In a hook that you wrote, add: git lfs pre-push "$@"',
   };
 };

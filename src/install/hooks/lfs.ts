@@ -1,7 +1,7 @@
 // Git LFS uploads its objects from a pre-push hook, and gives up without a word when that file is taken:
 // https://github.com/git-lfs/git-lfs/blob/main/lfs/hook.go. So whatever takes it for the gate uploads them too.
 import { runProcess } from '../../core/process-group.js';
-import type { Repo } from '../../git/repo.js';
+import type { GitPlace } from '../../git/run.js';
 
 const IS_IN_USE =
   '(git config filter.lfs.clean && cd "$(git rev-parse --git-common-dir)" && ' +
@@ -14,13 +14,13 @@ export function uploadsLfsObjects(script: string): boolean {
   return /^[^#\n]*lfs pre-push/m.test(script);
 }
 
-async function succeeds({ root, env }: Repo, script: string): Promise<boolean> {
+async function succeeds({ root, env }: GitPlace, script: string): Promise<boolean> {
   return (await runProcess({ command: ['sh', '-c', script], cwd: root, env, timeoutMs: 60_000 })).exitCode === 0;
 }
 
-export const usesLfs = (repo: Repo): Promise<boolean> => succeeds(repo, IS_IN_USE);
+export const usesLfs = (repo: GitPlace): Promise<boolean> => succeeds(repo, IS_IN_USE);
 
 /** Left to itself, LFS would add its hook only when it next reads a file, which may be after the next push. */
-export async function handPushHookToLfs(repo: Repo): Promise<void> {
+export async function handPushHookToLfs(repo: GitPlace): Promise<void> {
   await succeeds(repo, `${IS_IN_USE} && git lfs update`);
 }

@@ -23,8 +23,9 @@ const header = (text: string): string => /^(#!.*\n)?(\n*\. .*\/husky\.sh"?\n)?/.
 function withGate(text: string, hook: HookName, runSelf: string): string {
   // The variable also tells any other entry of the gate, further in, that it has nothing to do.
   const rest = `REVIEWGATE_FOLLOWS="${hook} $PWD" ${runSelf} "$@"`;
-  const lfs = hook === 'pre-push' && !uploadsLfsObjects(text) ? [`{ ${UPLOAD_LFS_OBJECTS}; }`] : [];
-  const steps = [`{ [ "\${1-}" = ${PROBE} ] || ${rest}; }`, ...lfs, `exec ${portableEntry(`${hook} "$@"`)}`];
+  const lfs = hook === 'pre-push' && !uploadsLfsObjects(text) ? [UPLOAD_LFS_OBJECTS] : [];
+  const unlessProbed = (step: string): string => `{ [ "\${1-}" = ${PROBE} ] || ${step}; }`;
+  const steps = [...[rest, ...lfs].map(unlessProbed), `exec ${portableEntry(`${hook} "$@"`)}`];
   const body = [
     '# Runs the rest of this file first, however it ends, and then the gate.',
     `if [ "\${REVIEWGATE_FOLLOWS-}" != "${hook} $PWD" ]; then`,
