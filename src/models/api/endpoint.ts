@@ -37,7 +37,7 @@ export function endpointOf({ name, settings }: Model, env: Env): Endpoint {
     keyVariable,
     key: (keyVariable && env[keyVariable]?.trim()) || null,
     isOpenRouter,
-    isOllama: service === 'ollama' || baseUrl.endsWith(':11434/v1'),
+    isOllama: service === 'ollama' || /:11434(\/v1|\/api)?$/.test(baseUrl),
     isAzure: /[?&]api-version=/.test(query) || /^https:\/\/[^/]+\.azure\.com\//.test(baseUrl),
     env,
   };
