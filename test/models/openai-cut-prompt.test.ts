@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { endpointOf } from '../../src/models/api/endpoint.js';
 import { probeModel } from '../../src/models/call.js';
 import { APPROVE, BLOCK, BUG, BUGGY, FILE } from '../support/cart.mjs';
 import { ollamaServer } from '../support/ollama-server.mjs';
@@ -86,6 +87,10 @@ describe('Ollama', () => {
     });
     const fixed = { path: '/api/chat', truncate: false, shift: false, format: SCHEMA, options: { num_ctx: 16_384 } };
     expect(server.chats).toMatchObject([{ ...fixed, think: 'high' }, fixed]);
+  });
+
+  it.each(['', '/', '/v1', '/api'])('is known by its port, with the path "%s"', (path) => {
+    expect(endpointOf(modelAt({ baseUrl: `http://box.test:11434${path}` }), {}).isOllama).toBe(true);
   });
 
   it('gets a wider window for dense text', async () => {

@@ -103,14 +103,19 @@ export function pack(box, notes, values) {
   );
 }
 
-/** Writes the archive into a sandbox that has no repository yet, and returns its entries. */
-export function unpack(box, archive, values) {
+export function entriesIn(archive, values) {
   const fields = fill(archive, values).split(HEADER).slice(1);
   const entries = [];
   while (fields.length > 0) {
     const [form, mode, path, text] = fields.splice(0, 4);
     entries.push({ form, mode, path, text: text.slice(0, -1) });
   }
+  return entries;
+}
+
+/** Writes the archive into a sandbox that has no repository yet, and returns its entries. */
+export function unpack(box, archive, values) {
+  const entries = entriesIn(archive, values);
   for (const { form, mode, path, text } of entries) {
     if (path === INDEX || path.startsWith('notes/')) continue;
     const file = join(box.base, path);

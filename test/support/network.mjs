@@ -26,7 +26,8 @@ export function certificates() {
     execFileSync(findTool('openssl'), args, { cwd, stdio: 'pipe' });
   };
   make('ca');
-  make('server', '-CA', 'ca.pem', '-CAkey', 'ca.key', '-addext', `subjectAltName=DNS:${HOST},IP:127.0.0.1`);
+  const extensions = [`subjectAltName=DNS:${HOST},IP:127.0.0.1`, 'basicConstraints=CA:FALSE'];
+  make('server', '-CA', 'ca.pem', '-CAkey', 'ca.key', ...extensions.flatMap((text) => ['-addext', text]));
   const read = (name) => readFileSync(join(cwd, name));
   made = { caFile: join(cwd, 'ca.pem'), key: read('server.key'), cert: read('server.pem') };
   return made;

@@ -111,10 +111,8 @@ test("under version 0.1.0's script the gate uploads them, and doctor fails until
   await expectUpload({});
 
   await commitLargeFile();
-  await must(box, ['mv', join(box.bin, 'git-lfs'), box.base]);
-  const { code, output } = await box.exec(['git', 'push', 'origin', 'main']);
+  const { code, output } = await box.exec(['git', '-c', `lfs.url=file://${box.base}/gone`, 'push', 'origin', 'main']);
   expect([code, output]).toEqual([1, expect.stringContaining('Git LFS could not upload')]);
-  await must(box, ['mv', join(box.base, 'git-lfs'), box.bin]);
   await must(box, INSTALL);
   await expectUpload();
 });

@@ -1,6 +1,7 @@
-// Hooks as version 0.1.0 installed them, from copies of its two scripts.
+// Hooks as version 0.1.0 installed them, from its frozen scripts.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { entriesIn, placeholders } from '../../release/archive.mjs';
 import { PROJECT } from '../../support/sandbox.mjs';
 
 export const FIRST_ENTRY =
@@ -10,18 +11,9 @@ export const FIRST_ENTRY =
 
 /** `hooks` are those that got a script in .git/hooks; under a manager there were none. */
 export function installAsFirstVersion(box, hooks = ['pre-commit', 'pre-push']) {
-  const script = (name, values) =>
-    readFileSync(new URL(`first-version/${name}`, import.meta.url), 'utf8').replace(
-      /@(\w+)@/g,
-      (_, key) => `'${values[key]}'`,
-    );
-  const launcher = script('run.sh', {
-    NODE: process.execPath,
-    PROGRAM: join(PROJECT, 'bin/reviewgate.js'),
-    FOLDERS: box.bin,
-  });
-  box.write({ '.git/reviewgate/run': launcher }, 0o755);
-  for (const HOOK of hooks) {
-    box.write({ [`.git/hooks/${HOOK}`]: script('chain.sh', { HOOK }) + launcher.replace(/^#!.*/, '') }, 0o755);
+  const archive = readFileSync(join(PROJECT, 'test/release/v1/hooks-own.txt'), 'utf8');
+  const entries = entriesIn(archive, placeholders(box, PROJECT));
+  for (const name of ['.git/reviewgate/run', ...hooks.map((hook) => `.git/hooks/${hook}`)]) {
+    box.write({ [name]: entries.find(({ path }) => path === `repo/${name}`).text }, 0o755);
   }
 }
