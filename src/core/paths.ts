@@ -3,7 +3,7 @@ import { homedir, tmpdir } from 'node:os';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Env } from './env.js';
-import { IncompleteError } from './errors.js';
+import { IncompleteError, systemCode } from './errors.js';
 
 export function homeDir(env: Env): string {
   return env.HOME || env.USERPROFILE || homedir();
@@ -11,6 +11,16 @@ export function homeDir(env: Env): string {
 
 export function userConfigDir(env: Env): string {
   return join(env.XDG_CONFIG_HOME || join(homeDir(env), '.config'), 'reviewgate');
+}
+
+/** Whether `path` is there, and this process may not write to it. */
+export function isReadOnly(path: string): boolean {
+  try {
+    accessSync(path, constants.W_OK);
+    return false;
+  } catch (error) {
+    return ['EROFS', 'EPERM', 'EACCES'].includes(systemCode(error) ?? '');
+  }
 }
 
 /** A private, writable folder outside any repository: in the user's cache, else in the temp directory. */

@@ -50,13 +50,26 @@ export async function writeTree(copy: GitPlace): Promise<string> {
   );
 }
 
+/** A device, socket or pipe, which git cannot record. A sandbox hides a file by mounting /dev/null over it. */
+function isSpecial(root: string, path: string): boolean {
+  const stat = lstatSync(encodeName(join(root, path)), { throwIfNoEntry: false });
+  return !!stat && !stat.isFile() && !stat.isDirectory() && !stat.isSymbolicLink();
+}
+
+/** A tracked file with a device in its place stays as the index has it. */
 export async function addTracked(copy: GitPlace): Promise<void> {
-  await git(copy, [...PRIVATE_INDEX, 'add', '--update', '--sparse']);
+  const add = [...PRIVATE_INDEX, 'add', '--update', '--sparse'];
+  await git(copy, add).catch(async (error: unknown) => {
+    const hidden = (await listFiles(copy, ['--modified'])).filter((path) => isSpecial(copy.root, path));
+    if (hidden.length === 0) throw error;
+    const input = joinFields(['.', ...hidden.map((path) => `:(exclude,literal)${path}`)]);
+    await git(copy, [...add, '--pathspec-from-file=-', '--pathspec-file-nul'], { input });
+  });
 }
 
 /** Files that are neither tracked nor ignored. A nested repository is one name that ends in a slash. */
-export function listUntracked(copy: GitPlace): Promise<string[]> {
-  return listFiles(copy, ['--others', '--exclude-standard']);
+export async function listUntracked(copy: GitPlace): Promise<string[]> {
+  return (await listFiles(copy, ['--others', '--exclude-standard'])).filter((path) => !isSpecial(copy.root, path));
 }
 
 export async function addUntracked(copy: GitPlace, names: readonly string[]): Promise<void> {
@@ -69,7 +82,7 @@ export async function addUntracked(copy: GitPlace, names: readonly string[]): Pr
   if (sum(files.map((file) => file.size)) > MAX_UNTRACKED_BYTES) {
     throw new IncompleteError(
       `untracked files hold more than ${megabytes(MAX_UNTRACKED_BYTES)}; the largest: ${describeLargest(files)}`,
-      'Add them to .gitignore, name the paths to review, or stage the change and use --staged.',
+      'Add them to .gitignore, or stage the change and review that: reviewgate run --staged',
     );
   }
   if (files.length > 0) {

@@ -98,7 +98,7 @@ export async function unpackObjects(place: GitPlace, pack: string): Promise<void
 }
 
 function isPartialClone(repo: Repo): boolean {
-  const packs = join(repo.objectsDir, 'pack');
+  const packs = join(repo.isReadOnly ? join(repo.commonDir, 'objects') : repo.objectsDir, 'pack');
   return existsSync(packs) && readdirSync(packs).some((name) => name.endsWith('.promisor'));
 }
 

@@ -1,6 +1,7 @@
 import { join, resolve } from 'node:path';
 import type { Env } from '../core/env.js';
 import { UsageError } from '../core/errors.js';
+import { withWritableObjects } from './read-only.js';
 import { type GitPlace, git, runGit } from './run.js';
 
 export interface Repo extends GitPlace {
@@ -10,7 +11,9 @@ export interface Repo extends GitPlace {
   gitDir: string;
   commonDir: string;
   hooksDir: string;
+  /** Where new objects go. With `isReadOnly` that is a temporary folder, which borrows the repository's own. */
   objectsDir: string;
+  isReadOnly?: boolean;
   /** The index in force: inside a hook, the one that is about to be committed. */
   indexFile: string;
   stateDir: string;
@@ -46,7 +49,7 @@ export async function findRepo(cwd: string, env: Env): Promise<Repo | null> {
     ...(env.GIT_DIR && { GIT_DIR: path(2), GIT_WORK_TREE: path(0) }),
     ...(env.GIT_INDEX_FILE && { GIT_INDEX_FILE: path(6) }),
   };
-  return {
+  return withWritableObjects({
     root: path(0),
     env: { ...env, ...absolute },
     prefix: line(1),
@@ -59,7 +62,7 @@ export async function findRepo(cwd: string, env: Env): Promise<Repo | null> {
     objectFormat: line(7),
     emptyTree: EMPTY_TREES[line(7)] ?? '',
     head: line(9) ? { commit: line(8), tree: line(9) } : null,
-  };
+  });
 }
 
 export async function openRepo(cwd: string, env: Env): Promise<Repo> {

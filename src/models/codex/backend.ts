@@ -1,6 +1,7 @@
-import { accessSync, constants, existsSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Env } from '../../core/env.js';
+import { isReadOnly } from '../../core/paths.js';
 import { broken, cliBackend, keyInUse, loggedIn, loggedOut, type RunCli } from '../cli-backend.js';
 import { unwrapCommand } from '../executable.js';
 import { launchWithOptions } from '../options.js';
@@ -45,15 +46,6 @@ async function start(model: Model, call: ModelCall, dir: string, clock: OutageCl
     effort: kept('model_reasoning_effort') ? effort : ownEffort,
   });
   return { result, read };
-}
-
-function isReadOnly(folder: string): boolean {
-  try {
-    accessSync(folder, constants.W_OK);
-    return false;
-  } catch {
-    return existsSync(folder);
-  }
 }
 
 /** `codex login status` knows only the stored login, while a provider or a key in the environment comes first. */
