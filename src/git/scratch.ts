@@ -9,6 +9,7 @@ import type { Repo } from './repo.js';
 import { git } from './run.js';
 import { type Checkout, checkOut, renewRepository } from './scratch/checkout.js';
 import { linkDependencies } from './scratch/dependencies.js';
+import { fillFromClone, type Lacking } from './scratch/local-content.js';
 import { overlay } from './scratch/overlay.js';
 import { withSlot } from './scratch/pool.js';
 import { readSparse, sparseTest } from './scratch/sparse.js';
@@ -22,6 +23,8 @@ export interface Scratch {
   collect(): Promise<string>;
   /** Makes the user's `node_modules`, `.venv` and the like reachable, with workspace packages leading in here. */
   linkDependencies(): Promise<void>;
+  /** Adds the content of submodules and LFS files, for commands to run on. Not to be followed by `collect`. */
+  fillFromClone(): Promise<Lacking>;
 }
 
 /** The user's global and per-clone ignore patterns. Files that match them must stay out of a fix too. */
@@ -65,6 +68,7 @@ export async function withScratch<T>(repo: Repo, tree: string, use: (scratch: Sc
       dir,
       overlay: (files) => overlay(checkout, files),
       collect: () => collect(checkout, linked),
+      fillFromClone: () => fillFromClone(checkout),
       async linkDependencies() {
         linked.push(...linkDependencies(checkout));
       },

@@ -5,6 +5,7 @@ import { decodeText } from '../core/text.js';
 import { withEmptyFolder } from '../git/folders.js';
 import { readFiles } from '../git/objects.js';
 import type { Repo } from '../git/repo.js';
+import { describeLacking } from '../git/scratch/local-content.js';
 import { withScratch } from '../git/scratch.js';
 import type { Context } from './context.js';
 
@@ -45,16 +46,21 @@ export async function lastCommit({ repo }: Context, masker: Masker, files: strin
 
 /** Runs the user's commands on `tree`, with their installed dependencies in reach, and returns those that fail. */
 export async function failuresOn(
-  { host, config }: Context,
+  { host, config, log }: Context,
   repo: Repo,
   tree: string,
   commands: string[],
 ): Promise<CommandResult[]> {
   if (commands.length === 0) return [];
   const { env, signal } = host;
-  const results = await withScratch(repo, tree, async (scratch) => {
+  return withScratch(repo, tree, async (scratch) => {
+    const lacking = await scratch.fillFromClone();
     await scratch.linkDependencies();
-    return runCommands(commands, { cwd: scratch.dir, env, signal, timeoutMs: config.timeoutSeconds * 1000 });
+    const timeoutMs = config.timeoutSeconds * 1000;
+    const results = await runCommands(commands, { cwd: scratch.dir, env, signal, timeoutMs });
+    const failures = results.filter((result) => !result.passed);
+    for (const { detail, mend } of failures.length > 0 ? describeLacking(lacking) : [])
+      log.notices.add(`A command failed, and ${detail}. Nothing is fetched for a check. To get it: ${mend}`);
+    return failures;
   });
-  return results.filter((result) => !result.passed);
 }
