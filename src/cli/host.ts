@@ -5,13 +5,16 @@ import type { Host, Person } from '../review/host.js';
 import { type Invocation, wantsColor } from './io.js';
 import { ProgressDisplay } from './progress.js';
 import { openTty } from './tty.js';
+import { asTyped } from './wording.js';
 
-export function viewFor({ env }: Invocation, stream: { isTTY?: boolean; columns?: number } = process.stdout): View {
+export function viewFor(invocation: Invocation, stream: { isTTY?: boolean; columns?: number } = process.stdout): View {
+  const { env } = invocation;
   return {
     color: wantsColor(stream, env),
     width: stream.columns || 100,
     audience: runningAgent(env) ? 'agent' : 'person',
     full: false,
+    asTyped: (message) => asTyped(invocation, message),
   };
 }
 

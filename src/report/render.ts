@@ -10,6 +10,8 @@ export interface View {
   full: boolean;
   /** The change itself, for the HTML page. */
   diffs?: FileDiff[];
+  /** Rewrites the commands in one of the gate's own messages, so that they work in the reader's shell. */
+  asTyped?(message: string): string;
 }
 
 export const FORMATS = ['text', 'json', 'markdown', 'sarif', 'html'] as const;

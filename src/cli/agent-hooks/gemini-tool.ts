@@ -27,10 +27,10 @@ async function gate(invocation: Invocation, { steps, summary }: CommandPlan): Pr
   const outcomes = await gateAhead(agentHost({ ...invocation, env }, 'gemini'), steps);
   const stopped = outcomes.find(({ result }) => result !== 'passed');
   if (stopped) {
-    tell(`${await reportText(stopped.report, 'agent')}\nNo part of your command was run.`);
+    tell(`${await reportText(invocation, stopped.report, 'agent')}\nNo part of your command was run.`);
     return STOP;
   }
-  const texts = await Promise.all(outcomes.map(({ report }) => reportText(report, 'person')));
+  const texts = await Promise.all(outcomes.map(({ report }) => reportText(invocation, report, 'person')));
   if (texts.length > 0) tellPerson(texts.join('\n'));
   return EXIT.ok;
 }
@@ -44,7 +44,7 @@ async function afterFailure(invocation: Invocation, error: unknown): Promise<num
   const { afterBreakdown } = await import('../../workflows/hook.js');
   const letThrough = await afterBreakdown(agentHost(invocation, 'gemini'), error).catch(() => null);
   if (letThrough) {
-    tellPerson(await reportText(letThrough.report, 'person'));
+    tellPerson(await reportText(invocation, letThrough.report, 'person'));
     return EXIT.ok;
   }
   tell(`reviewgate: NOT REVIEWED: ${explain(error)}\nThe command was not run. Stop and ask the person.`);

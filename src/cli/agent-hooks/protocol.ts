@@ -3,6 +3,7 @@ import { type Fields, isRecord, parseJson } from '../../core/json.js';
 import type { Report } from '../../core/report.js';
 import { renderReport, type View } from '../../report/render.js';
 import type { Host } from '../../review/host.js';
+import { viewFor } from '../host.js';
 import { type Invocation, say } from '../io.js';
 import { readStdin } from '../stdin.js';
 
@@ -23,8 +24,8 @@ export function agentHost(invocation: Invocation, agent: string): Host {
   return { ...invocation, env, agent, trigger: 'agent-hook', person: null, onProgress: () => {} };
 }
 
-export async function reportText(report: Report, audience: View['audience']): Promise<string> {
-  return (await renderReport(report, 'text', { color: false, width: 100, audience, full: false })).trimEnd();
+export async function reportText(invocation: Invocation, report: Report, audience: View['audience']): Promise<string> {
+  return (await renderReport(report, 'text', { ...viewFor(invocation), color: false, width: 100, audience })).trimEnd();
 }
 
 /** Has the agent show `text` to the person, and go on. */

@@ -13,10 +13,11 @@ async function review(invocation: Invocation, agent: string): Promise<void> {
   const outcome = await gateStop(host, stop);
   if (!outcome) return;
   const { report, result, sendBack } = outcome;
-  if (sendBack) return say(JSON.stringify({ decision: 'block', reason: await reportText(report, 'agent') }));
+  if (sendBack)
+    return say(JSON.stringify({ decision: 'block', reason: await reportText(invocation, report, 'agent') }));
   // Most turns change nothing, and the person has seen that verdict already.
   if (result === 'passed' && report.complete && (report.cached || !report.verdict)) return;
-  tellPerson(await reportText({ ...report, next: stepsAtStop(result, agent) }, 'person'));
+  tellPerson(await reportText(invocation, { ...report, next: stepsAtStop(result, agent) }, 'person'));
 }
 
 /** Runs when Claude Code or Codex is about to hand over. Only findings send it back: exit 2 would too, and for ever. */

@@ -4,6 +4,7 @@ import { dismissFinding, undoDismissal } from '../../workflows/dismiss.js';
 import { withHost } from '../host.js';
 import { EXIT, type Invocation, say } from '../io.js';
 import { storeHere } from '../output.js';
+import { asTyped } from '../wording.js';
 
 export async function dismissCommand(
   invocation: Invocation,
@@ -23,6 +24,7 @@ export async function dismissCommand(
   );
   say(`${dismissed ? 'Dismissed' : 'Not dismissed:'} ${finding.id} ${oneLine(finding.title)}`);
   if (answer) say(answer);
-  if (dismissed) say(`It counts again if that code changes, or after: reviewgate dismiss ${finding.id} --undo`);
+  if (dismissed)
+    say(asTyped(invocation, `It counts again if that code changes, or after: reviewgate dismiss ${finding.id} --undo`));
   return dismissed ? EXIT.ok : EXIT.blocked;
 }

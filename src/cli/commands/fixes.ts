@@ -3,6 +3,7 @@ import { applySavedFix } from '../../workflows/apply.js';
 import { openSettledRepo } from '../../workflows/hook.js';
 import { withHost } from '../host.js';
 import { EXIT, type Invocation, say, tell } from '../io.js';
+import { asTyped } from '../wording.js';
 
 export async function applyCommand(invocation: Invocation, run: string | undefined): Promise<number> {
   const result = await withHost(invocation, 'run', (host) => applySavedFix(host, run));
@@ -17,11 +18,14 @@ export async function applyCommand(invocation: Invocation, run: string | undefin
   }
   if (!result.applied) {
     tell(`reviewgate: the fix clashes with edits in ${result.clashes.join(', ')}. Nothing was changed.`);
-    tell('See the patch with `reviewgate show`, or make a new one with `reviewgate run --fix`.');
+    tell(asTyped(invocation, 'See the patch with `reviewgate show`, or make a new one with `reviewgate run --fix`.'));
     return EXIT.blocked;
   }
   if (result.paths.length === 0) say('The saved fix is already applied.');
-  else say(`Applied${result.staged ? ' and staged' : ''}: ${result.paths.join(', ')}\nTake it back: reviewgate undo`);
+  else
+    say(
+      `Applied${result.staged ? ' and staged' : ''}: ${result.paths.join(', ')}\nTake it back: ${asTyped(invocation, 'reviewgate undo')}`,
+    );
   return EXIT.ok;
 }
 
@@ -32,6 +36,6 @@ export async function undoCommand(invocation: Invocation): Promise<number> {
     return EXIT.ok;
   }
   tell(`reviewgate: the fixed lines have been edited since, in ${result.clashes.join(', ')}. Nothing was changed.`);
-  tell('`reviewgate show` prints the patch, to take it back by hand.');
+  tell(asTyped(invocation, '`reviewgate show` prints the patch, to take it back by hand.'));
   return EXIT.blocked;
 }

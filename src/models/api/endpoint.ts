@@ -71,7 +71,7 @@ export function lacksModel({ name, settings }: Model): MissingSetting | null {
   return {
     code: 'CLI_ERROR',
     message: `${name} has no model to call`,
-    hint: `Set models.${name}.model in the config, or pass --model.`,
+    hint: `Set models.${name}.model in the config.`,
   };
 }
 

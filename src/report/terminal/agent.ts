@@ -31,6 +31,8 @@ function within(lines: readonly string[], characters: number): string[] {
 }
 
 function instruction(report: Report): string {
+  if (!report.complete && report.reviewers.some(({ error }) => error?.code === 'SANDBOX'))
+    return 'These findings stand until the change has been reviewed.';
   if (report.verdict !== 'BLOCK')
     return 'These findings do not block. Check each against the code, and fix what holds.';
   if (report.cycles >= report.maxCycles) return 'These findings still block, and no review cycle is left.';
@@ -79,6 +81,15 @@ function fitFindings(findings: readonly Finding[], report: Report, characters: n
   return entries;
 }
 
+/** What mends a reviewer is not the agent's to do, and must not read as an order beside the one that it gets. */
+function withHintsForPerson(report: Report): Report {
+  const reviewers = report.reviewers.map(({ error, ...reviewer }) => ({
+    ...reviewer,
+    error: error?.hint ? { ...error, hint: `For the person: ${error.hint}` } : error,
+  }));
+  return { ...report, reviewers };
+}
+
 /** The verdict first, the findings as instructions, and what to do last, in under 8,000 characters. */
 export function agentLines(report: Report, given: View): string[] {
   const view = { ...given, color: false, width: 120 };
@@ -92,12 +103,12 @@ export function agentLines(report: Report, given: View): string[] {
     ...within(answerLines(report, view), 1000),
     ...within([...auditLines(report, view), ...fixLines(report, view), ...adviceLines(report, view)], 1200),
     ...within(gapLines(report, view), 400),
-    ...within(warningLines(report, view), 1200),
+    ...within(warningLines(withHintsForPerson(report), view), 1200),
   ];
   const next = within(nextLines(report), 1500);
   const extra = 250; // For the instruction, the count of the rest and the blank lines.
   const entries = fitFindings(main, report, MAX_CHARACTERS - characterCount([...head, ...tail, ...next]) - extra);
-  const more = moreLine([...main.slice(entries.length), ...aside.slice(MAX_ASIDE), ...minor]);
+  const more = moreLine([...main.slice(entries.length), ...aside.slice(MAX_ASIDE), ...minor], view);
   if (entries.length === 0) return [...head, ...tail, ...more, ...next];
   return spaced([head, [instruction(report), ...entries.flat()], [...more, ...tail], next]);
 }

@@ -16,7 +16,7 @@ import {
   verdictLines,
   warningLines,
 } from './sections.js';
-import { moreLine, selectFindings } from './selection.js';
+import { moreLine, selectFindings, showCommand } from './selection.js';
 
 const SCREEN_ROWS = 24;
 /** However much else there is to say, this many findings are named. */
@@ -69,7 +69,7 @@ export function screenLines(report: Report, view: View): string[] {
     return [
       ...verdictLines(report, view, ['reviewgate', ...changeFacts(report)]),
       ...gapLines(report, view),
-      ...(minor.length > 0 ? [`${plural(minor.length, 'minor finding')}, not blocking: reviewgate show`] : []),
+      ...(minor.length > 0 ? [`${plural(minor.length, 'minor finding')}, not blocking: ${showCommand(view)}`] : []),
       ...warnings,
       ...nextLines(report),
     ];
@@ -81,7 +81,7 @@ export function screenLines(report: Report, view: View): string[] {
   const wantsSummary = answer.length === 0 && (isAdvice || report.reason !== null);
   const summary = wantsSummary ? paragraph(report.summary, width, 2, isAdvice ? undefined : 2) : [];
   const around = (cards: readonly string[][], asideShown: number): string[] => {
-    const more = moreLine([...main.slice(cards.length), ...aside.slice(asideShown), ...minor]);
+    const more = moreLine([...main.slice(cards.length), ...aside.slice(asideShown), ...minor], view);
     return spaced([
       [headingLine(report, view), ...summary],
       stack(cards),

@@ -1,5 +1,7 @@
 import { blockingFindings, type Finding, isAtLeast, isFiltered } from '../../core/finding.js';
 import type { Report } from '../../core/report.js';
+import { printable } from '../../core/text.js';
+import type { View } from '../render.js';
 
 /** What a short report has to say about each finding. */
 export interface Selection {
@@ -46,9 +48,11 @@ function leftOutLabel(finding: Finding): string {
   return finding.state === 'open' ? 'more, not blocking' : finding.state;
 }
 
+export const showCommand = ({ asTyped = String }: View): string => printable(asTyped('reviewgate show'));
+
 /** "3 more blocking; 1 refuted: reviewgate show", for what had no room. */
-export function moreLine(leftOut: readonly Finding[]): string[] {
+export function moreLine(leftOut: readonly Finding[], view: View): string[] {
   const kinds = leftOut.map(leftOutLabel);
   const counts = [...new Set(kinds)].map((kind) => `${kinds.filter((each) => each === kind).length} ${kind}`);
-  return counts.length > 0 ? [`${counts.join('; ')}: reviewgate show`] : [];
+  return counts.length > 0 ? [`${counts.join('; ')}: ${showCommand(view)}`] : [];
 }

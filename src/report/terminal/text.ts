@@ -47,7 +47,16 @@ function fullLines(report: Report, view: View): string[] {
   ]);
 }
 
+function withTypedCommands(report: Report, { asTyped = String }: View): Report {
+  const reviewers = report.reviewers.map(({ error, ...reviewer }) => ({
+    ...reviewer,
+    error: error?.hint ? { ...error, hint: asTyped(error.hint) } : error,
+  }));
+  const [next, notices] = [report.next.map((step) => asTyped(step)), report.notices.map((note) => asTyped(note))];
+  return { ...report, reviewers, next, notices, reason: report.reason && asTyped(report.reason) };
+}
+
 export function renderText(report: Report, view: View): string {
   const short = view.audience === 'agent' ? agentLines : screenLines;
-  return `${(view.full ? fullLines : short)(report, view).join('\n')}\n`;
+  return `${(view.full ? fullLines : short)(withTypedCommands(report, view), view).join('\n')}\n`;
 }
