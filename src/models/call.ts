@@ -7,6 +7,7 @@ import { endCooldown, startCooldown } from './cooldown.js';
 import { withSearchPath } from './executable.js';
 import { BRIEF_LIMIT, ReportedFailure } from './failure.js';
 import { noteServedModel } from './in-use.js';
+import { blameSandbox, cutsOff, sandboxAround } from './sandbox.js';
 import type { Backend, Health, Model, ModelAnswer, ModelCall } from './types.js';
 
 const BACKENDS: Record<ModelType, () => Promise<Backend>> = {
@@ -32,11 +33,6 @@ function withoutKeys(text: string, env: Env): string {
 
 function explained(error: ModelError, env: Env): ModelError {
   const message = withoutKeys(error.message, env);
-  if (error.code === 'NETWORK' && env.CODEX_SANDBOX_NETWORK_DISABLED === '1') {
-    return new ModelError('SANDBOX', `the agent's sandbox allows no network: ${message}`, {
-      hint: 'Run the command outside the sandbox.',
-    });
-  }
   const { code, hint, retryable, raw } = error;
   return new ModelError(code, message, { hint: hint ?? undefined, retryable, raw: raw ?? undefined });
 }
@@ -62,13 +58,17 @@ function sharedService({ name }: Model, env: Env): { reached: boolean } {
  * `family` is that of the model that answered, which behind a gateway may not be `model.family`.
  */
 export async function callModel(model: Model, call: ModelCall): Promise<ModelAnswer & { family: string }> {
+  const sandbox = sandboxAround(call.env);
+  // A CLI would go on trying for minutes.
+  if (sandbox && cutsOff(sandbox, model))
+    throw blameSandbox(sandbox, new ModelError('NETWORK', 'it allows no network'));
   const backend = await BACKENDS[model.type]();
   const env = { ...childEnv(call.env), REVIEWGATE_ROLE: call.role };
   const answer = await backend.call(model, { ...call, env, service: sharedService(model, call.env) }).catch((error) => {
     if (!(error instanceof ModelError)) throw error;
     const shown = explained(error, call.env);
     if (refusesAccount(error)) startCooldown(model, call.env, shown);
-    throw shown;
+    throw blameSandbox(sandbox, shown);
   });
   endCooldown(model, call.env);
   const family = noteServedModel(model, answer.model, call.env);

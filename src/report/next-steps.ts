@@ -6,6 +6,7 @@ import type { Report } from '../core/report.js';
 import { oneLine, plural, shellQuote } from '../core/text.js';
 import { type Ruling, similarDismissal } from '../findings/rulings.js';
 import { isFailedCommand, placeOf } from './labels.js';
+import { sandboxSettingSteps, sandboxSteps } from './sandbox.js';
 
 /** More paths than this make a command that nobody wants to copy. */
 const MOST_PATHS = 12;
@@ -23,6 +24,10 @@ export interface Situation {
   pull?: number;
   /** What blocks is in commits that are made already. */
   inHistory?: boolean;
+  /** The agent whose sandbox kept the models from reading the change. */
+  stoppedBy?: string;
+  /** The run could not be stored, so no later command knows its findings. */
+  isForgotten?: boolean;
 }
 
 export function fixCommand(runArguments: string[]): string {
@@ -93,13 +98,16 @@ function afterBlock(report: Report, situation: Situation): string[] {
   if (!byAgent && blockingFindings(report).some(isFailedCommand))
     steps.push('Make the check pass, and try again. It sees only what is under review, not other edits on disk.');
   const finding = disputable(report, byAgent);
+  if (finding && situation.isForgotten)
+    return [...steps, 'To dismiss a finding, first run the review where .git can be written: this run was not stored.'];
   if (!finding) return report.verdict === 'CONCERNS' ? [...steps, ...waysToSkip(report.trigger, byAgent)] : steps;
   const lead = byAgent ? 'If a finding is wrong, tell the reviewer why:' : 'Disagree?';
   return [...steps, `${lead} reviewgate dismiss ${finding.id} --reason "…"`];
 }
 
 export function nextSteps(report: Report, situation: Situation): string[] {
-  const { result, pull } = situation;
+  const { result, pull, stoppedBy } = situation;
+  if (stoppedBy) return result === 'passed' ? sandboxSettingSteps(stoppedBy) : sandboxSteps(stoppedBy);
   return [
     ...(report.fix?.status === 'applied' ? ['Take the fix back: reviewgate undo'] : []),
     ...(report.fix?.status === 'saved' ? ['See the saved patch: reviewgate show · Apply it: reviewgate apply'] : []),

@@ -1,4 +1,5 @@
 import type { Report } from '../core/report.js';
+import { sandboxAround } from '../models/sandbox.js';
 import { dismissalNotices, nextSteps, type Situation } from '../report/next-steps.js';
 import type { Context } from '../review/context.js';
 import { type Reviewed, unreadReview } from '../review/reviewed.js';
@@ -74,6 +75,12 @@ export function buildReport(
   });
 }
 
+/** The agent whose sandbox left a review unfinished, if one did. */
+export function stoppingSandbox({ host }: Context, { review }: Reviewed): string | undefined {
+  const wasStopped = !review.complete && review.reviewers.some(({ error }) => error?.code === 'SANDBOX');
+  return wasStopped ? sandboxAround(host.env)?.agent : undefined;
+}
+
 /** Writes the run to history as it stands, and returns its report. */
 export function recordRun({ store, log }: Context, { request }: Reviewed, report: Report): Report {
   store.tryTo(() =>
@@ -101,7 +108,8 @@ export async function conclude(
     });
   }
   const notices = [...report.notices, ...dismissalNotices(report, result === 'passed', () => store.rulings())];
-  const next = nextSteps(report, { ...situation, result, byAgent: ctx.agent !== null });
+  const surroundings = { stoppedBy: stoppingSandbox(ctx, reviewed), isForgotten: ctx.repo?.isReadOnly };
+  const next = nextSteps(report, { ...situation, ...surroundings, result, byAgent: ctx.agent !== null });
   return { report: recordRun(ctx, reviewed, { ...report, notices, next }), result };
 }
 

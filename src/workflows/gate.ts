@@ -3,6 +3,7 @@ import { explain } from '../core/errors.js';
 import { blockingFindings, type Finding } from '../core/finding.js';
 import type { FixOptions } from '../fix/deliver.js';
 import type { Fixed } from '../fix/fix.js';
+import { requireWritable } from '../git/read-only.js';
 import type { Repo } from '../git/repo.js';
 import type { TryKind, Turn } from '../ledger/attempts.js';
 import type { Situation } from '../report/next-steps.js';
@@ -10,7 +11,7 @@ import type { Context } from '../review/context.js';
 import type { Request } from '../review/request.js';
 import { review } from '../review/review.js';
 import { judge, type Reviewed } from '../review/reviewed.js';
-import { buildReport, conclude, type Outcome, recordRun, recordSteps } from './conclude.js';
+import { buildReport, conclude, type Outcome, recordRun, recordSteps, stoppingSandbox } from './conclude.js';
 
 export interface GateRequest extends Request, Pick<Situation, 'fixCommand' | 'pull'> {
   /** How it bears on a coding agent's attempts; with none, not at all. */
@@ -27,6 +28,7 @@ export interface Job<R extends Repo | null = Repo | null> {
 
 /** The gate: review → while blocked and fixable: fix, review → report. */
 export async function gate({ ctx, request }: Job): Promise<Outcome> {
+  if (request.fix) requireWritable(ctx.repo);
   const turn = beginAttempt(ctx, request);
   let reviewed = await review(ctx, { ...request, turn, cycle: turn?.cycle });
 
@@ -39,7 +41,7 @@ export async function gate({ ctx, request }: Job): Promise<Outcome> {
   reviewed = fixed?.reviewed ?? reviewed;
   const cycles = fixed?.cycles ?? turn?.cycle ?? 1;
 
-  if (turn) endAttempt(ctx, turn, reviewed, cycles);
+  if (turn && !stoppingSandbox(ctx, reviewed)) endAttempt(ctx, turn, reviewed, cycles);
   const situation = { pull: request.pull, fixCommand: isFixable(reviewed) ? request.fixCommand : undefined };
   return { ...(await conclude(ctx, reviewed, { fix: fixed?.fix ?? null, cycles }, situation)), shown: wanted === null };
 }

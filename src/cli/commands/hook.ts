@@ -1,5 +1,6 @@
 import { UsageError } from '../../core/errors.js';
 import { runningAgent } from '../../models/author.js';
+import { sandboxBehind } from '../../models/sandbox.js';
 import { renderReport } from '../../report/render.js';
 import type { Host } from '../../review/host.js';
 import type { Outcome } from '../../workflows/conclude.js';
@@ -7,6 +8,7 @@ import { failureExit } from '../failure.js';
 import { viewFor, withHost } from '../host.js';
 import { EXIT, exitFor, type Invocation, tell } from '../io.js';
 import { skipHook } from '../skip.js';
+import { asTyped } from '../wording.js';
 
 interface HookOptions {
   manager?: string;
@@ -16,7 +18,7 @@ type Hook = (invocation: Invocation, args: string[], options: HookOptions) => Pr
 
 async function show(invocation: Invocation, outcome: Outcome): Promise<number> {
   if (outcome.shown) {
-    for (const step of outcome.report.next) tell(step);
+    for (const step of outcome.report.next) tell(asTyped(invocation, step));
     return exitFor(outcome);
   }
   const text = await renderReport(outcome.report, 'text', viewFor(invocation, process.stderr));
@@ -40,12 +42,12 @@ function gitHook(name: string, command: string, hook: Hook): Hook {
     return hook(invocation, args, options).catch((error: unknown) => {
       if (invocation.signal.aborted && process.stderr.isTTY) return leaveTerminalAlone();
       const code = failureExit(error, invocation);
-      if (code === EXIT.interrupted) return code;
+      if (code === EXIT.interrupted || sandboxBehind(error, invocation.env)) return code;
       const byAgent = runningAgent(invocation.env);
       tell(
         byAgent
           ? 'NOT REVIEWED. Stop and ask the person.'
-          : `NOT REVIEWED. Skip the review once: REVIEWGATE=0 ${command}`,
+          : asTyped(invocation, `NOT REVIEWED. Skip the review once: REVIEWGATE=0 ${command}`),
       );
       return code;
     });
