@@ -6,9 +6,8 @@ import { userConfigDir } from '../core/paths.js';
 import { json } from '../install/edit/json.js';
 import { openTextFile } from '../install/edit/text-file.js';
 import { yaml } from '../install/edit/yaml.js';
-import { runningAgent } from '../models/author.js';
+import { consentTty } from './consent.js';
 import { type Invocation, say } from './io.js';
-import { openTty } from './tty.js';
 
 const CHOICES = new Map([
   ['2', { key: 'allowSelfReview', value: true }],
@@ -21,16 +20,14 @@ function userConfigFile(env: Env): string {
 }
 
 /** Offers the ways on when an agent's commits would have no reviewer. Returns whether the user's config changed. */
-export async function offerForLoneCli(name: string, addAnother: string, { env, signal }: Invocation): Promise<boolean> {
-  const path = userConfigFile(env);
+export async function offerForLoneCli(name: string, addAnother: string, invocation: Invocation): Promise<boolean> {
+  const path = userConfigFile(invocation.env);
   say(`\nOnly ${name}'s own family is installed, so its commits would have no reviewer. ${addAnother}`);
   say(`Until then, choose one (the settings go in ${path}):`);
   say('  1  Block its commits. This is the default.');
   say('  2  Let it review itself, labelled as self-review: "allowSelfReview": true');
   say('  3  Let any commit that cannot be reviewed through, with a warning: "onError": "warn"');
-  // Loosening the gate is the person's decision, and `install` may be a step in a script.
-  const tty = process.stdin.isTTY && !runningAgent(env) && !env.CI ? openTty(signal) : null;
-  const choice = CHOICES.get((await tty?.ask('Which? [1] ')) ?? '');
+  const choice = CHOICES.get((await consentTty(invocation)?.ask('Which? [1] ')) ?? '');
   if (!choice) return false;
   const file = openTextFile(path);
   const isJson = /\.jsonc?$/.test(path) || /^\s*[{/]/.test(file.text);

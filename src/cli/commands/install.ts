@@ -21,6 +21,7 @@ import { recordInstall } from '../../store/install-record.js';
 import { sayChecks } from '../checklist.js';
 import { EXIT, type Invocation, say } from '../io.js';
 import { offerForLoneCli } from '../lone-cli.js';
+import { offerSandboxSettings } from '../sandbox-offer.js';
 
 export interface InstallOptions {
   hooks?: string;
@@ -81,6 +82,7 @@ export async function installCommand(invocation: Invocation, options: InstallOpt
   if (options.user) {
     const launcher = launcherFor((await loadConfig({ repo: null, cwd, env })).config, invocation, userConfigDir(env));
     for (const line of installAgents({ root: null, env }, { onStop, launcher })) say(line);
+    await offerSandboxSettings(invocation, null);
     return EXIT.ok;
   }
 
@@ -96,6 +98,7 @@ export async function installCommand(invocation: Invocation, options: InstallOpt
   for (const note of notes) say(note);
   if (options.agents || onStop) {
     for (const line of installAgents({ root: repo.root, env }, { onStop, launcher })) say(line);
+    await offerSandboxSettings(invocation, repo);
   }
   sayChecks(agentWarnings(repo, env).map((warning) => ({ state: 'warn', name: 'agents', ...warning })));
   await sayWhoReviews(load, invocation);

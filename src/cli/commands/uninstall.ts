@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { userConfigDir } from '../../core/paths.js';
 import { openRepo, type Repo } from '../../git/repo.js';
 import { uninstallAgents } from '../../install/agents/install.js';
+import { removeSandboxSettings } from '../../install/agents/sandbox-settings.js';
 import { uninstallHooks } from '../../install/hooks/install.js';
 import { usesLfs } from '../../install/hooks/lfs.js';
 import { pushHookCallsLfs } from '../../install/hooks/lfs-upload.js';
@@ -42,6 +43,8 @@ export async function uninstallCommand({ cwd, env }: Invocation, options: Instal
   const lines = repo && (namesHooks || !namesAgents) ? await removeHooks(repo, hooks) : [];
   if (namesAgents || !namesHooks) {
     lines.push(...uninstallAgents({ root: repo?.root ?? null, env }, { onlyStop: options.onStop ?? false }));
+    const settings = options.onStop ? [] : removeSandboxSettings(repo, env);
+    lines.push(...settings.map((path) => `Removed the sandbox setting from ${path}.`));
   }
   // Only the launcher beside it runs the spare copy.
   if (options.user && !existsSync(join(userConfigDir(env), 'run'))) {
