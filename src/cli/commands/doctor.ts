@@ -2,10 +2,12 @@ import { type LoadedConfig, loadConfig } from '../../config/load.js';
 import type { Config } from '../../config/types.js';
 import { ExpectedError } from '../../core/errors.js';
 import { findRepo, gitVersion, OLDEST_GIT, type Repo } from '../../git/repo.js';
-import { agentWarnings } from '../../install/agents/status.js';
+import { agentHookChecks } from '../../install/doctor/agent-hooks.js';
 import type { Check } from '../../install/doctor/check.js';
+import { contentChecks } from '../../install/doctor/content.js';
 import { hookChecks } from '../../install/doctor/hooks.js';
 import { modelChecks } from '../../install/doctor/models.js';
+import { sandboxChecks } from '../../install/doctor/sandbox.js';
 import { sayChecks } from '../checklist.js';
 import { EXIT, type Invocation, say, tell } from '../io.js';
 
@@ -40,8 +42,7 @@ export async function doctorCommand(
   const { cwd, env } = invocation;
   const { repo, check } = await checkGit(invocation);
   const checks = [check, ...(await hookChecks(repo, env).catch((error) => [failure('hooks', error)]))];
-  for (const warning of repo ? agentWarnings(repo, env) : [])
-    checks.push({ state: 'warn', name: 'agents', ...warning });
+  if (repo) checks.push(...(await agentHookChecks(repo, env)));
 
   let config: Config | null = null;
   try {
@@ -51,7 +52,11 @@ export async function doctorCommand(
   } catch (error) {
     checks.push(failure('config', error));
   }
-  if (config) checks.push(...(await modelChecks(config, { ...invocation, live: !!options.live, note: tell })));
+  if (config) {
+    if (repo) checks.push(...(await contentChecks(repo, config).catch((error) => [failure('checks', error)])));
+    const models = await modelChecks(config, { ...invocation, live: !!options.live, note: tell });
+    checks.push(...models, ...sandboxChecks(repo, config, env, models));
+  }
 
   sayChecks(checks);
   const ready = checks.every(({ state }) => state !== 'fail');

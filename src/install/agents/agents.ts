@@ -16,6 +16,10 @@ export interface AgentHook {
   matcher?: string;
   /** In the agent's own unit. */
   timeout: number;
+  /** What the agent runs the command with. */
+  shell: string;
+  /** The setting in `file` that turns every hook off. */
+  offSwitch?: { keys: string[]; value: boolean };
   /** What the user has still to do. */
   caveat?: string;
 }
@@ -43,6 +47,8 @@ export const GEMINI: Agent = {
     event: 'BeforeTool',
     matcher: 'run_shell_command',
     timeout: TIMEOUT_SECONDS * 1000,
+    shell: 'bash',
+    offSwitch: { keys: ['hooksConfig', 'enabled'], value: false },
   },
 };
 
@@ -51,7 +57,15 @@ export const AGENTS: readonly Agent[] = [
     name: 'claude',
     userFolder: (env) => env.CLAUDE_CONFIG_DIR || join(homeDir(env), '.claude'),
     sharesSkills: false,
-    hook: { name: 'claude-stop', kind: 'stop', file: 'settings.json', event: 'Stop', timeout: TIMEOUT_SECONDS },
+    hook: {
+      name: 'claude-stop',
+      kind: 'stop',
+      file: 'settings.json',
+      event: 'Stop',
+      timeout: TIMEOUT_SECONDS,
+      shell: 'sh',
+      offSwitch: { keys: ['disableAllHooks'], value: true },
+    },
   },
   {
     name: 'codex',
@@ -63,6 +77,7 @@ export const AGENTS: readonly Agent[] = [
       file: 'hooks.json',
       event: 'Stop',
       timeout: TIMEOUT_SECONDS,
+      shell: 'sh',
       caveat: 'Codex skips a new hook, silently, until you have trusted it in Codex.',
     },
   },

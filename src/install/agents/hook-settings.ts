@@ -33,6 +33,13 @@ export function hasAgentHook(agent: Agent, scope: Scope): boolean {
   return findHook(openTextFile(settingsPath(agent, scope)), agent) !== null;
 }
 
+/** The command line that the agent runs for the gate's hook, if its settings have one. */
+export function agentHookCommand(agent: Agent, scope: Scope): string | null {
+  const file = openTextFile(settingsPath(agent, scope));
+  const found = findHook(file, agent);
+  return found && String(json.get(file.text, file.path, [...found.entry, 'command']));
+}
+
 /** Works out the edit now, so that a damaged file is refused before any is written; the result saves it. */
 export function prepareAgentHook(agent: Agent, scope: Scope, command: string): () => void {
   const file = openTextFile(settingsPath(agent, scope));

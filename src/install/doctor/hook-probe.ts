@@ -52,6 +52,15 @@ function probeCommand(place: HooksPlace, hook: HookName, scratch: () => string):
   return ['sh', '-c', preamble + entry];
 }
 
+export async function runProbe(command: string[], cwd: string, env: Env, input?: string): Promise<ProbeResult> {
+  const { stdout, stderr, ended } = await runProcess({ command, cwd, input, env: commitEnv(env), timeoutMs: 120_000 });
+  const output = (stdout + stderr).trim();
+  const [, folder, version] = /^reviewgate probe: (.*)\n(?:.*\n)*?(\d+\.\d+\.\S+)$/m.exec(output) ?? [];
+  if (folder && version) return { reached: 'this-version', folder, version };
+  if (output.includes(`unknown option '${PROBE}'`)) return { reached: 'older-version' };
+  return { reached: 'nothing', output: ended === 'timeout' ? 'it did not end in two minutes' : output };
+}
+
 export async function probeHook(place: HooksPlace, hook: HookName): Promise<ProbeResult> {
   const { root: cwd, env } = place.repo;
   let copy: string | undefined;
@@ -60,12 +69,7 @@ export async function probeHook(place: HooksPlace, hook: HookName): Promise<Prob
       copy = mkdtempSync(join(userCacheDir(env), 'probe-'));
       return copy;
     });
-    const { stdout, stderr, ended } = await runProcess({ command, cwd, env: commitEnv(env), timeoutMs: 120_000 });
-    const output = (stdout + stderr).trim();
-    const [, folder, version] = /^reviewgate probe: (.*)\n(?:.*\n)*?(\d+\.\d+\.\S+)$/m.exec(output) ?? [];
-    if (folder && version) return { reached: 'this-version', folder, version };
-    if (output.includes(`unknown option '${PROBE}'`)) return { reached: 'older-version' };
-    return { reached: 'nothing', output: ended === 'timeout' ? 'it did not end in two minutes' : output };
+    return await runProbe(command, cwd, env);
   } finally {
     if (copy) rmSync(copy, { recursive: true, force: true });
   }

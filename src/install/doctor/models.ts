@@ -6,6 +6,7 @@ import { chooseFixers, resolveModel } from '../../models/choose.js';
 import { currentCooldown } from '../../models/cooldown.js';
 import { withDiscoveredModels } from '../../models/discover.js';
 import { installStep, isInstalled, unwrapCommand } from '../../models/executable.js';
+import { cutsOff, needsOwnHome, sandboxAround } from '../../models/sandbox.js';
 import type { Health, Model } from '../../models/types.js';
 import { describePairing, howToGetReviewer, pairings, whoseCommits } from '../pairings.js';
 import type { Check } from './check.js';
@@ -30,6 +31,12 @@ async function checkModel(name: string, config: Config, { env, signal, live, not
   const model = resolveModel(name, config, env);
   if (!isInstalled(model, env)) return notInstalled(model, env);
   const reviews = config.reviewers.includes(name);
+  const sandbox = sandboxAround(env);
+  // In there a CLI says that it is not logged in, or that it is and then cannot review. Only a call can tell.
+  if (sandbox?.isCertain && (cutsOff(sandbox, model) || needsOwnHome(model))) {
+    if (live && reviews) return probeLive(model, config, env, signal);
+    return { ok: false, detail: `cannot be checked inside ${sandbox.agent}'s sandbox`, mend: null };
+  }
   const probed = await probeModel(model, env, reviews ? 'review' : 'fix');
   if (!probed.ok) return probed;
   const pointedElsewhere = model.family !== resolveModel(name, config).family;
@@ -84,5 +91,7 @@ export async function modelChecks(config: Config, options: ProbeOptions): Promis
     return { state: working.length > 0 ? 'warn' : 'fail', name, detail, mend };
   });
   const faults = working.length > 0 ? await configFaults(config, options) : [];
+  // What is out of reach in a sandbox says nothing of who would review a commit made outside it.
+  if (working.length === 0 && sandboxAround(options.env)?.isCertain) return checks;
   return [...checks, ...faults, ...pairingChecks(config, working, options.env)];
 }
