@@ -19,10 +19,13 @@ function toolCallFor(step, offered) {
     const patch = `*** Begin Patch\n*** Add File: ${step.write}\n${lines}\n*** End Patch`;
     return (offered.includes('apply_patch') ? custom : inScript)('apply_patch', patch);
   }
+  if (step.tool) return inScript(step.tool, step.input);
   const cmd = step.read ? `cat '${step.read}'` : step.shell;
   if (!cmd) return null;
-  if (!offered.includes('exec_command')) return inScript('exec_command', { cmd });
-  return { type: 'function_call', name: 'exec_command', arguments: JSON.stringify({ cmd }) };
+  // A script does not poll, so it waits for as long as Codex lets it.
+  const input = { cmd, yield_time_ms: 30_000 };
+  if (!offered.includes('exec_command')) return inScript('exec_command', input);
+  return { type: 'function_call', name: 'exec_command', arguments: JSON.stringify(input) };
 }
 
 /** The Responses API, as far as Codex uses it. */
