@@ -1,5 +1,6 @@
 import type { Env } from './env.js';
 import { MEGABYTE } from './sizes.js';
+import { refusesSockets, throughPipes } from './sockets.js';
 
 /** More than any real reply; a child that prints past it is ended. */
 export const MAX_OUTPUT_BYTES = 16 * MEGABYTE;
@@ -50,8 +51,9 @@ process.on('exit', () => {
 export async function runProcess(request: ProcessRequest): Promise<ProcessResult> {
   const { execa } = await import('execa');
   request.signal?.throwIfAborted();
-  const shell = typeof request.command === 'string';
-  const [file = '', ...args] = typeof request.command === 'string' ? [request.command] : request.command;
+  const command = process.platform === 'linux' && refusesSockets() ? throughPipes(request.command) : request.command;
+  const shell = typeof command === 'string';
+  const [file = '', ...args] = shell ? [command] : command;
   const child = execa(file, args, {
     cwd: request.cwd,
     env: request.env,

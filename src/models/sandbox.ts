@@ -1,8 +1,8 @@
 // Whether a coding agent's sandbox is around this process. The gate only ever reports one: it never tries to get out.
-import { networkInterfaces } from 'node:os';
 import type { Env } from '../core/env.js';
 import { ModelError, type ModelErrorCode, messageOf } from '../core/errors.js';
 import { homeDir, isReadOnly } from '../core/paths.js';
+import { refusesSockets } from '../core/sockets.js';
 import { agentsIn } from './agents.js';
 import type { Model } from './types.js';
 
@@ -11,16 +11,6 @@ export interface AgentSandbox {
   /** False where only Codex's variable tells of it: Codex also sets that on a command that it lets out. */
   isCertain: boolean;
   hasNoNetwork: boolean;
-}
-
-/** On Linux, Codex cuts the network by refusing to open sockets, and listing the interfaces takes one. */
-function refusesSockets(): boolean {
-  try {
-    networkInterfaces();
-    return false;
-  } catch {
-    return true;
-  }
 }
 
 export function sandboxAround(env: Env): AgentSandbox | null {

@@ -1,9 +1,9 @@
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import type { Env } from '../core/env.js';
 import { messageOf, systemCode } from '../core/errors.js';
 import type { Finding } from '../core/finding.js';
 import { digest } from '../core/hash.js';
-import { userCacheDir } from '../core/paths.js';
+import { isReadOnly, userCacheDir } from '../core/paths.js';
 import type { Ruling } from '../findings/rulings.js';
 import type { Repo } from '../git/repo.js';
 import { Records } from './records.js';
@@ -58,9 +58,9 @@ export class Store {
       write();
     } catch (error) {
       if (!systemCode(error)) throw error;
-      this.warn(
-        `Could not write to ${this.dir} (${messageOf(error).split(',')[0]}), so this run may not be remembered.`,
-      );
+      // On a read-only disk, Node's recursive mkdir reports ENOENT.
+      const cause = isReadOnly(dirname(this.dir)) ? 'it is read-only' : messageOf(error).split(',')[0];
+      this.warn(`Could not write to ${this.dir} (${cause}), so this run may not be remembered.`);
     }
   }
 }

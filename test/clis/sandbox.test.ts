@@ -1,8 +1,8 @@
 // Codex and Claude Code as authors in their real sandboxes, each reviewed by the other. Their models are scripted.
-import { spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { APPROVE, BLOCK } from '../models/review.js';
 import { BUG, cartWithBug, FILE, FIXED } from '../support/cart.mjs';
 import { PROJECT } from '../support/sandbox.mjs';
@@ -10,9 +10,14 @@ import { findTool } from '../support/tools.mjs';
 import { addRealCli } from './real-cli.mjs';
 
 const TOOLS = ['bwrap', 'socat', 'rg'];
-const canSandbox =
-  TOOLS.every(findTool) &&
-  spawnSync(findTool('bwrap'), ['--unshare-all', '--ro-bind', '/', '/', '--proc', '/proc', '/bin/true']).status === 0;
+
+beforeAll(() => {
+  expect(
+    TOOLS.filter((name) => !findTool(name)),
+    'Install bubblewrap, socat and ripgrep',
+  ).toEqual([]);
+  execFileSync(findTool('bwrap'), ['--unshare-all', '--ro-bind', '/', '/', '--proc', '/proc', '/bin/true']);
+});
 
 const AGENTS = {
   codex: {
@@ -76,7 +81,7 @@ async function sandboxed({ onTestFinished }, agent, { reviews = [], settings = '
   return { box, critic, reviewing, work };
 }
 
-describe.skipIf(!canSandbox).concurrent('in a real sandbox', () => {
+describe.concurrent('in a real sandbox', () => {
   test.for(['codex', 'claude'])(
     "with the manual's setting, %s is blocked, mends it and commits",
     async (agent, context) => {
@@ -106,19 +111,27 @@ describe.skipIf(!canSandbox).concurrent('in a real sandbox', () => {
     'with no setting, %s gets one instruction, and doctor blames no login',
     async (agent, context) => {
       const { box, reviewing, work } = await sandboxed(context, agent);
-      box.write({ [join(box.home, 'reply')]: JSON.stringify(BLOCK) });
-      box.configure({ models: { local: { type: 'command', command: ['sh', '-c', 'cat - >/dev/null; cat ~/reply'] } } });
-      const commands = ['run --uncommitted', 'ask why', 'doctor', 'run --uncommitted --reviewer local'];
-      const [run, ask, doctor, local] = await work(commands.map((command) => ({ shell: `reviewgate ${command}` })));
+      // In Node, whose streams are what Codex's sandbox breaks.
+      const model = `process.stdin.once('data', () => console.log(process.argv[1]))`;
+      box.configure({ models: { local: { type: 'command', command: ['node', '-e', model, JSON.stringify(BLOCK)] } } });
+      const check = `node -e "console.log('out', 6 * 7); console.error('err', 6 * 8); process.exit(5)"`;
+      box.write({ [join(box.home, 'checks.json')]: JSON.stringify({ checks: [check] }) });
+      const commands = ['run', 'ask why', 'doctor', 'run --reviewer local', 'run --config ~/checks.json'];
+      const [run, ask, doctor, local, checked] = await work(
+        commands.map((command) => ({ shell: `reviewgate ${command.replace('run', 'run --uncommitted')}` })),
+      );
       for (const told of [run, ask, doctor]) {
         expect(told).toContain(`${agent}'s sandbox`);
         expect(told.match(/Request approval to run this same command outside/g)).toHaveLength(1);
         expect(told).not.toMatch(/Stop and ask|not logged in|Ready to review/);
       }
       expect(run).toContain(Object.keys(settingInManual(agent))[0]);
+      expect(doctor).toMatch(/✓ pre-commit.*✓ pre-push/);
       expect(reviewing.requests).toEqual([]);
       // Neither a read-only .git nor the sandbox's device files get in the way of a model that it can reach.
       for (const part of ['1 file', BUG.title]) expect(local).toContain(part);
+      expect(local.includes('(it is read-only), so this run may not be remembered')).toBe(agent === 'codex');
+      for (const part of ['code 5', 'out 42', 'err 48']) expect(checked).toContain(part);
       expect(box.git('status', '--porcelain')).toBe(` M ${FILE}`);
     },
   );

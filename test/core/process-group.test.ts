@@ -1,5 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { runProcess } from '../../src/core/process-group.js';
+import { throughPipes } from '../../src/core/sockets.js';
 import { isRunning } from '../support/processes.mjs';
 
 const run = (command, rest = {}) => runProcess({ command, cwd: '.', env: process.env, timeoutMs: 60_000, ...rest });
@@ -24,6 +25,13 @@ test('a child that succeeds and leaves a process behind is a success, and the pr
   const result = await run('sleep 600 & echo $!');
   expect(result).toMatchObject({ exitCode: 0, ended: null });
   await vi.waitFor(() => expect(isRunning(Number(result.stdout))).toBe(false));
+});
+
+test('through pipes a command keeps its streams and exit code, and what it leaves running is not waited for', async () => {
+  const command =
+    'test -p /dev/stdin && test -p /dev/stdout && cat; test -p /dev/stderr && echo oops >&2; sleep 600 & exit 4';
+  const result = await run(throughPipes(command), { input: 'héllo' });
+  expect(result).toMatchObject({ exitCode: 4, stdout: 'héllo', stderr: 'oops\n', ended: null });
 });
 
 test('endless output is cut off', async () => {
