@@ -60,6 +60,15 @@ test('with LFS installed first they are uploaded once; when it writes over the g
   expect(await expectUpload()).toContain('pre-push skipped');
 });
 
+test('the objects of `git lfs migrate` arrive, though `git lfs install` has never run', async () => {
+  const { box, commitLargeFile, expectUpload } = await withLfs();
+  box.git('config', '--global', '--remove-section', 'filter.lfs');
+  await must(box, INSTALL);
+  await commitLargeFile();
+  box.git('lfs', 'migrate', 'import', '--yes', '--everything', '--include=*.bin');
+  await expectUpload();
+});
+
 test('an upload that fails stops the push, and doctor names a git-lfs that has gone', async () => {
   const { box, commitLargeFile } = await withLfs();
   await must(box, INSTALL);

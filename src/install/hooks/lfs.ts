@@ -3,8 +3,9 @@
 import { runProcess } from '../../core/process-group.js';
 import type { GitPlace } from '../../git/run.js';
 
+// `git lfs migrate` makes objects in a clone that has no filter set up.
 const IS_IN_USE =
-  '(git config filter.lfs.clean && cd "$(git rev-parse --git-common-dir)" && ' +
+  '(git config filter.lfs.clean || command -v git-lfs && cd "$(git rev-parse --git-common-dir)" && ' +
   'set -- "$(git config lfs.storage || echo lfs)"/objects/?? && test -d "$1") >/dev/null';
 
 /** A shell command that takes pre-push's arguments and stdin. It does nothing in a clone with no LFS objects. */
