@@ -1,9 +1,17 @@
+import { existsSync } from 'node:fs';
+import { isAbsolute } from 'node:path';
 import { ModelError } from '../core/errors.js';
 import { commandLine, findExecutable, unwrapCommand } from './executable.js';
 import { failure } from './failure.js';
 import { howToInstall, launch } from './launch.js';
 import { exitReason } from './output.js';
 import type { Backend } from './types.js';
+
+/** The script that an interpreter is handed by its full path, if it has gone. */
+function missingScript(words: readonly string[], program: string): string | null {
+  const script = words[words.indexOf(program) + 1] ?? '';
+  return isAbsolute(script) && /\.(sh|[cm]?[jt]s|py|rb)$/.test(script) && !existsSync(script) ? script : null;
+}
 
 /** Any program: the prompt on stdin, the reply on stdout. */
 export const commandBackend: Backend = {
@@ -19,8 +27,9 @@ export const commandBackend: Backend = {
   // An arbitrary program has no harmless way to be run, so finding it is all that can be checked.
   async probe(model, env) {
     const { program, env: itsEnv } = unwrapCommand(model, env);
-    if (findExecutable(program, itsEnv))
-      return { ok: true, detail: `runs ${commandLine(model).join(' ')}`, mend: null };
-    return { ok: false, detail: `${program || 'its command'} was not found`, mend: howToInstall(model) };
+    const words = commandLine(model);
+    const missing = findExecutable(program, itsEnv) ? missingScript(words, program) : program || 'its command';
+    if (missing) return { ok: false, detail: `${missing} was not found`, mend: howToInstall(model) };
+    return { ok: true, detail: `runs ${words.join(' ')}`, mend: null };
   },
 };

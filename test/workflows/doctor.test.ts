@@ -61,6 +61,46 @@ test('a bad config is exit 2, and the rest is still checked', async () => {
   expect(stdout).toContain('maxCycles');
 });
 
+/** Each leaves a clone whose hooks are in place unable to commit. */
+test.each<[string, (box: InProcessSandbox) => unknown, RegExp]>([
+  ["a check's program is missing", (box) => box.configure({ checks: ['CI=1 lint-it .'] }), /✗ checks +lint-it was/],
+  [
+    "a model's script has gone",
+    (box) => box.configure({ models: { reviewer: { family: 'x', command: ['sh', join(box.home, 'gone.sh')] } } }),
+    /✗ reviewer .*gone\.sh was not found/,
+  ],
+  [
+    'no folder can be written',
+    (box) => Object.assign(box.env, { XDG_CACHE_HOME: '/dev/null/cache', TMPDIR: '/dev/null/tmp' }),
+    /✗ cache +cannot write to .*\n +→ .*XDG_CACHE_HOME/,
+  ],
+  [
+    'only the working copy of the config names a reviewer that works',
+    (box) => {
+      box.seed({ '.reviewgaterc': '{ "reviewers": ["codex"] }' });
+      box.write({ '.reviewgaterc': '{ "reviewers": ["reviewer"] }' });
+    },
+    /! config .*reviewgate install.*✗ codex +not installed/s,
+  ],
+])('it fails like the commit when %s', async (_, spoil, line) => {
+  const box = new InProcessSandbox();
+  scriptModels(box);
+  await box.reviewgate(['install']);
+  spoil(box);
+  box.stage({ 'a.js': 'export const one = 1;\n' });
+  expect((await box.commit()).code).toBe(1);
+  expect(await box.reviewgate(['doctor'])).toMatchObject({ code: 3, stdout: expect.stringMatching(line) });
+});
+
+test("checks are not run, and the project's own tools count as installed", async () => {
+  const box = new InProcessSandbox();
+  scriptModels(box);
+  box.write({ 'node_modules/.bin/lint-it': '#!/bin/sh\nexit 1\n' }, 0o755);
+  box.configure({ checks: ['lint-it .', 'optional || true', 'cd web && exit 1', './comes-later.sh'] });
+  const { code, stdout } = await box.reviewgate(['doctor']);
+  expect(code, stdout).toBe(0);
+});
+
 test('a git that is too old is a failure', async () => {
   const box = new InProcessSandbox();
   scriptModels(box);

@@ -1,13 +1,16 @@
-import { type LoadedConfig, loadConfig } from '../../config/load.js';
+import { type ConfigRequest, type LoadedConfig, loadConfig } from '../../config/load.js';
 import type { Config } from '../../config/types.js';
+import type { Env } from '../../core/env.js';
 import { ExpectedError } from '../../core/errors.js';
+import { userCacheDir } from '../../core/paths.js';
 import { findRepo, gitVersion, OLDEST_GIT, type Repo } from '../../git/repo.js';
 import { agentHookChecks } from '../../install/doctor/agent-hooks.js';
 import type { Check } from '../../install/doctor/check.js';
-import { contentChecks } from '../../install/doctor/content.js';
+import { commandChecks } from '../../install/doctor/commands.js';
 import { hookChecks } from '../../install/doctor/hooks.js';
 import { modelChecks } from '../../install/doctor/models.js';
 import { sandboxChecks } from '../../install/doctor/sandbox.js';
+import { committedTree } from '../../workflows/hook.js';
 import { sayChecks } from '../checklist.js';
 import { EXIT, type Invocation, say, tell } from '../io.js';
 
@@ -27,6 +30,22 @@ async function checkGit({ cwd, env }: Invocation): Promise<{ repo: Repo | null; 
   }
 }
 
+/** A review keeps its copies of the index and of the files there. */
+function cacheChecks(env: Env): Check[] {
+  try {
+    userCacheDir(env);
+    return [];
+  } catch (error) {
+    return [failure('cache', error)];
+  }
+}
+
+/** The config that a hook would go by. The working copy has to load too, since a review by hand takes that. */
+async function loadHookConfig(request: ConfigRequest): Promise<LoadedConfig> {
+  const working = await loadConfig(request);
+  return request.repo && !request.file ? loadConfig({ ...request, base: committedTree(request.repo) }) : working;
+}
+
 function configChecks({ origins, notices }: LoadedConfig): Check[] {
   const sources = [...new Set(Object.values(origins))].filter((origin) => origin !== 'default');
   return [
@@ -41,19 +60,23 @@ export async function doctorCommand(
 ): Promise<number> {
   const { cwd, env } = invocation;
   const { repo, check } = await checkGit(invocation);
-  const checks = [check, ...(await hookChecks(repo, env).catch((error) => [failure('hooks', error)]))];
+  const checks = [
+    check,
+    ...cacheChecks(env),
+    ...(await hookChecks(repo, env).catch((error) => [failure('hooks', error)])),
+  ];
   if (repo) checks.push(...(await agentHookChecks(repo, env)));
 
   let config: Config | null = null;
   try {
-    const loaded = await loadConfig({ repo, cwd, env, file: options.config });
+    const loaded = await loadHookConfig({ repo, cwd, env, file: options.config });
     checks.push(...configChecks(loaded));
     config = loaded.config;
   } catch (error) {
     checks.push(failure('config', error));
   }
   if (config) {
-    if (repo) checks.push(...(await contentChecks(repo, config).catch((error) => [failure('checks', error)])));
+    if (repo) checks.push(...(await commandChecks(repo, config).catch((error) => [failure('checks', error)])));
     const models = await modelChecks(config, { ...invocation, live: !!options.live, note: tell });
     checks.push(...models, ...sandboxChecks(repo, config, env, models));
   }
