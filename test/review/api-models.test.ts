@@ -62,7 +62,7 @@ test('a rate limit is waited out, and what cannot be trusted goes to the fallbac
 test.each([
   ['an error inside a 200', { error: { code: 400, message: 'Upstream refused' } }],
   ['a cut-off answer', { finish: 'length' }],
-  ['a silently cut prompt', { promptTokens: 20 }],
+  ['a silently cut prompt', { promptTokens: 2048 }],
 ])('%s is not an approval', async (_, step) => {
   const box = cart();
   box.stage({ 'notes.txt': 'One more line of notes about the cart.\n'.repeat(500) });
