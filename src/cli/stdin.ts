@@ -1,9 +1,9 @@
 import { fstatSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { addAbortSignal } from 'node:stream';
+import { codePageWarning, decodeProse } from '../core/encoding.js';
 import { systemCode, UsageError } from '../core/errors.js';
 import { MEGABYTE, megabytes, readAtMost } from '../core/sizes.js';
-import { codePageWarning, decodeProse } from '../core/text.js';
 import { type Invocation, tell } from './io.js';
 
 const MAX_INPUT_BYTES = 16 * MEGABYTE;

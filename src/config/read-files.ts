@@ -1,8 +1,8 @@
 import { lstatSync, statSync } from 'node:fs';
 import { join, posix } from 'node:path';
+import { decodeProse } from '../core/encoding.js';
 import { messageOf, systemCode } from '../core/errors.js';
 import { MEGABYTE, readAtMost } from '../core/sizes.js';
-import { decodeProse } from '../core/text.js';
 import { LINK_MODE } from '../git/changes.js';
 import { parentFolder } from '../git/names.js';
 import { readObjects } from '../git/objects.js';

@@ -1,6 +1,7 @@
+import { codePageWarning } from '../core/encoding.js';
 import { messageOf, UsageError } from '../core/errors.js';
 import { isRecord, parseJson } from '../core/json.js';
-import { codePageWarning, oneLine } from '../core/text.js';
+import { oneLine } from '../core/text.js';
 import { CONFIG_FILES, MANIFEST } from './files.js';
 import type { ConfigOverrides, Layer } from './layer.js';
 import { A_LINK, contentText, type FileReader, type FileText, insidePath } from './read-files.js';

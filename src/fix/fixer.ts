@@ -1,8 +1,9 @@
 import { lstatSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Masker } from '../checks/mask.js';
+import { decodeText, encodeLike } from '../core/encoding.js';
 import type { Finding } from '../core/finding.js';
-import { decodeText, encodeLike, oneLine } from '../core/text.js';
+import { oneLine } from '../core/text.js';
 import { encodeName } from '../git/names.js';
 import type { Repo } from '../git/repo.js';
 import { withScratch } from '../git/scratch.js';

@@ -1,6 +1,6 @@
 import { detectProject } from '../checks/detect.js';
 import { withoutSecrets } from '../checks/mask.js';
-import { decodeText } from '../core/text.js';
+import { decodeText } from '../core/encoding.js';
 import { readFiles } from '../git/objects.js';
 import type { Repo } from '../git/repo.js';
 import { treeEntries } from '../git/tree.js';

@@ -1,9 +1,9 @@
 import type { ChangedFile, FileDiff, Hunk } from '../core/change.js';
 import { splitBySize } from '../core/collections.js';
+import { decodeText } from '../core/encoding.js';
 import { IncompleteError } from '../core/errors.js';
 import { digest } from '../core/hash.js';
 import { describeLargest, MEGABYTE, megabytes } from '../core/sizes.js';
-import { decodeText } from '../core/text.js';
 import { changedBlobs, LINK_MODE, SUBMODULE_MODE } from './changes.js';
 import { diffTexts, wholeFileHunks } from './hunks.js';
 import { describeObjects, fetchMissingBlobs, readObjects } from './objects.js';

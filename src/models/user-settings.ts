@@ -1,8 +1,8 @@
 // What the readers of each CLI's own settings share. The hook runs them on every commit, so they start no process.
 import { existsSync, readFileSync } from 'node:fs';
 import { parse } from 'jsonc-parser';
+import { decodeText } from '../core/encoding.js';
 import { type Fields, fieldsOf, textOf } from '../core/json.js';
-import { decodeText } from '../core/text.js';
 import { commandLine } from './executable.js';
 import type { Model } from './types.js';
 

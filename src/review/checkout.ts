@@ -1,7 +1,7 @@
 import { runCommands } from '../checks/commands.js';
 import type { Masker } from '../checks/mask.js';
+import { decodeText } from '../core/encoding.js';
 import { pathInside } from '../core/paths.js';
-import { decodeText } from '../core/text.js';
 import { withEmptyFolder } from '../git/folders.js';
 import { readFiles } from '../git/objects.js';
 import type { Repo } from '../git/repo.js';

@@ -1,7 +1,7 @@
 import type { Config } from '../config/types.js';
 import { groupBy, sortedOnce } from '../core/collections.js';
+import { decodeText } from '../core/encoding.js';
 import type { FilteredFinding, Finding, Reply } from '../core/finding.js';
-import { decodeText } from '../core/text.js';
 import { anchorClaims, anchorOnRemovedLines } from '../findings/anchor.js';
 import { withUniqueIds } from '../findings/identity.js';
 import { mergeFindings } from '../findings/merge.js';

@@ -1,7 +1,7 @@
 import { stepsOf } from '../core/change.js';
+import { decodeText } from '../core/encoding.js';
 import { digest } from '../core/hash.js';
 import { packageVersion } from '../core/paths.js';
-import { decodeText } from '../core/text.js';
 import type { Thresholds } from '../findings/decide.js';
 import { attributeFilesFor } from '../git/attributes.js';
 import { readFiles } from '../git/objects.js';

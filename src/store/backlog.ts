@@ -1,7 +1,7 @@
 import type { ChangedFile } from '../core/change.js';
+import { decodeText } from '../core/encoding.js';
 import type { Finding } from '../core/finding.js';
 import type { FixResult } from '../core/report.js';
-import { decodeText } from '../core/text.js';
 import { codeIsPresent, covers } from '../findings/rulings.js';
 import { readFiles } from '../git/objects.js';
 import type { Repo } from '../git/repo.js';

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { decodeText } from '../../src/core/encoding.js';
 import { UsageError } from '../../src/core/errors.js';
-import { decodeText } from '../../src/core/text.js';
 import { PROJECT } from '../support/sandbox.mjs';
 import { check, diffOf, findingsIn, githubToken } from './support.js';
 

@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { clip, decodeText, encodeLike, oneLine, printable, shellQuote, splitLines } from '../../src/core/text.js';
+import { decodeText, encodeLike } from '../../src/core/encoding.js';
+import { clip, oneLine, printable, shellQuote, splitLines } from '../../src/core/text.js';
 
 const TEXT = 'const café = 1;\n';
 

@@ -1,7 +1,7 @@
 import { appendFileSync, lstatSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { encodeLike } from '../../core/encoding.js';
 import { IncompleteError } from '../../core/errors.js';
-import { encodeLike } from '../../core/text.js';
 import { ancestorFolders, encodeName } from '../names.js';
 import { type Checkout, writeLooseObject } from './checkout.js';
 
