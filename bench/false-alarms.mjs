@@ -14,7 +14,7 @@ const BATCH_BYTES = 8_000_000;
 async function loadChecks() {
   const dir = mkdtempSync(join(tmpdir(), 'reviewgate-bench-'));
   const outfile = join(dir, 'checks.cjs');
-  const modules = ['checks/run', 'config/defaults', 'core/text', 'git/diff'];
+  const modules = ['checks/run', 'config/defaults', 'core/encoding', 'git/diff'];
   const contents = modules.map((name) => `export * from './src/${name}.ts';`).join('\n');
   try {
     await build({ stdin: { contents, resolveDir: root }, bundle: true, platform: 'node', outfile, logLevel: 'error' });

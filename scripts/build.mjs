@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import { buildEncodings, requireEncodings } from './build/encodings.mjs';
 import { buildHook } from './build/hook.mjs';
 import { common, dist } from './build/options.mjs';
 import { root } from './dependencies.mjs';
@@ -24,10 +25,12 @@ const { metafile } = await build({
   splitting: true,
   format: 'esm',
   metafile: true,
+  plugins: [requireEncodings],
   banner: {
     js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
   },
 });
-writeFileSync(join(dist, 'LICENSES.txt'), licencesOf(metafile.inputs).join(`\n${'-'.repeat(72)}\n`));
+const inputs = { ...metafile.inputs, ...(await buildEncodings()).metafile.inputs };
+writeFileSync(join(dist, 'LICENSES.txt'), licencesOf(inputs).join(`\n${'-'.repeat(72)}\n`));
 
 await buildHook();

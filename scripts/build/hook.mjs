@@ -5,6 +5,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { root } from '../dependencies.mjs';
+import { requireEncodings } from './encodings.mjs';
 import { common, dist } from './options.mjs';
 
 /** Libraries that many commits never use, in files of their own. Those that share code share a file. */
@@ -58,7 +59,7 @@ export async function buildHook() {
   const { outputFiles } = await build({
     ...asScript,
     entryPoints: ['src/cli/pre-commit.ts'],
-    plugins: [loadSetAside],
+    plugins: [requireEncodings, loadSetAside],
     banner: { js: `(function(require,__filename){${START}` },
     footer: { js: '})' },
     write: false,

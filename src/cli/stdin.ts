@@ -1,7 +1,7 @@
 import { fstatSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { addAbortSignal } from 'node:stream';
-import { codePageWarning, decodeProse } from '../core/encoding.js';
+import { decodeProse, unsureEncodingNotice } from '../core/encoding.js';
 import { systemCode, UsageError } from '../core/errors.js';
 import { MEGABYTE, megabytes, readAtMost } from '../core/sizes.js';
 import { type Invocation, tell } from './io.js';
@@ -55,6 +55,6 @@ export async function readText(invocation: Invocation, name: string): Promise<st
   const shown = name === '-' ? 'the input' : name;
   const read = decodeProse(name === '-' ? await readStdin(invocation) : readFile(invocation, name));
   if (!read) throw new UsageError(`${shown} is binary, not text`, 'Export it as text or Markdown first.');
-  if (read.codePage) tell(`reviewgate: ${codePageWarning(shown)}`);
+  if (read.guessed) tell(`reviewgate: ${unsureEncodingNotice(shown, read.guessed)}`);
   return read.text;
 }

@@ -11,7 +11,7 @@ import type { Repo } from '../git/repo.js';
 const MAX_FILE_BYTES = MEGABYTE;
 
 /** A problem completes the sentence "<file> …". */
-export type FileText = { text: string; codePage?: true } | { problem: string };
+export type FileText = { text: string; guessed?: string } | { problem: string };
 
 /** Reads files by root-relative path, and leaves out those that do not exist. */
 export type FileReader = (paths: readonly string[]) => Promise<Map<string, FileText>>;

@@ -1,4 +1,4 @@
-import { codePageWarning } from '../core/encoding.js';
+import { unsureEncodingNotice } from '../core/encoding.js';
 import { messageOf, UsageError } from '../core/errors.js';
 import { isRecord, parseJson } from '../core/json.js';
 import { oneLine } from '../core/text.js';
@@ -114,7 +114,7 @@ export async function readLayer(
     const hint = content === A_LINK ? 'Name the real file with --config or REVIEWGATE_CONFIG.' : 'Mend or remove it.';
     throw new UsageError(`${origin} ${content.problem}`, hint);
   }
-  if (content.codePage) notices.push(codePageWarning(origin));
+  if (content.guessed) notices.push(unsureEncodingNotice(origin, content.guessed));
   const values = await checkSettings(await parseConfigText(content.text, name, origin), origin, notices);
 
   const holders = [
@@ -137,7 +137,7 @@ export async function readLayer(
     if (!readOwn && path === null) throw new UsageError(`${place} is outside the repository's files`, hint);
     const content = (path === null ? own : files.get(path)) ?? { problem: 'does not exist' };
     if ('problem' in content) throw new UsageError(`${place} ${content.problem}`, hint);
-    if (content.codePage) notices.push(codePageWarning(place));
+    if (content.guessed) notices.push(unsureEncodingNotice(place, content.guessed));
     holder.text = holder.text ? `${holder.text}\n\n${content.text}` : content.text;
   }
   return { origin, values, paths };

@@ -1,5 +1,5 @@
 import { stepsOf } from '../core/change.js';
-import { decodeText } from '../core/encoding.js';
+import { decodeVersions, unsureEncodingNotice } from '../core/encoding.js';
 import { digest } from '../core/hash.js';
 import { packageVersion } from '../core/paths.js';
 import type { Thresholds } from '../findings/decide.js';
@@ -29,10 +29,14 @@ export function thresholdsFor({ config }: Context, { rules, challengesAll }: Req
   return { blockOn, minConfidence, minScore, failOn, onError, challenge };
 }
 
-async function readGuidance({ repo }: Context, { change, rules }: Request, paths: string[]): Promise<Guidance[]> {
+async function readGuidance({ repo, log }: Context, { change, rules }: Request, paths: string[]): Promise<Guidance[]> {
   if (!repo || !rules.guidance) return [];
   const files = await readFiles(repo, change.snapshot[rules.guidance], guidancePathsFor(paths));
-  return [...files].map(([name, { bytes }]) => ({ name, text: decodeText(bytes) ?? '' }));
+  return [...files].map(([name, { bytes }]) => {
+    const [read] = decodeVersions([bytes]);
+    if (read?.isUnsure) log.notices.add(unsureEncodingNotice(name, read.encoding));
+    return { name, text: read?.text ?? '' };
+  });
 }
 
 export async function readPolicy(ctx: Context, request: Request): Promise<Policy> {

@@ -38,7 +38,7 @@ describe('a config as people save it', () => {
     expect(await loadFiles(files)).toMatchObject({ config: DEFAULT_CONFIG, notices: [], ownFiles: expect.any(Array) });
   });
 
-  it('in a code page is read as Latin-1, with a warning', async () => {
+  it('in a code page is decoded, with a warning where the page is a guess', async () => {
     const { config, notices } = await loadFiles({
       '.reviewgaterc': Buffer.from('{ "language": "français", "rules": [{ "file": "rule.md" }] }', 'latin1'),
       'rule.md': Buffer.from('Café', 'latin1'),
