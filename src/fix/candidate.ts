@@ -1,7 +1,8 @@
 import { withoutSecrets } from '../checks/mask.js';
 import type { ChangedFile } from '../core/change.js';
 import { blockingFindings, type Finding } from '../core/finding.js';
-import { listChanges, patchText } from '../git/changes.js';
+import { listChanges } from '../git/changes.js';
+import { patchText } from '../git/patch.js';
 import type { Repo } from '../git/repo.js';
 import type { Context } from '../review/context.js';
 import { readPlainDiff } from '../review/diff.js';

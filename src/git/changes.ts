@@ -1,12 +1,10 @@
 import { join } from 'node:path';
 import type { ChangedFile } from '../core/change.js';
 import { compareText } from '../core/text.js';
-import { withObjectsOnly } from './isolation.js';
 import { decodeName } from './names.js';
-import { fetchMissingBlobs } from './objects.js';
 import { pathspecTest } from './pathspec.js';
 import type { Repo } from './repo.js';
-import { GitError, git, runGit } from './run.js';
+import { GitError, runGit } from './run.js';
 
 export const LINK_MODE = '120000';
 export const SUBMODULE_MODE = '160000';
@@ -88,12 +86,4 @@ export function changedBlobs(changes: readonly ChangedFile[]): string[] {
     change.newMode === SUBMODULE_MODE ? null : change.newBlob,
   ]);
   return [...new Set(ids.filter((id) => id !== null))];
-}
-
-/** A unified diff between two trees, for people to read. */
-export async function patchText(repo: Repo, from: string, to: string): Promise<string> {
-  await fetchMissingBlobs(repo, [from, to], changedBlobs(await listChanges(repo, from, to)));
-  const args = ['-c', 'core.quotePath=false', 'diff-tree', '-r', '-p', '-M', from, to, '--'];
-  const patch = await withObjectsOnly(repo, (place) => git(place, args));
-  return patch && `${patch}\n`;
 }

@@ -17,8 +17,8 @@ import { blobsIn, treeEntries } from './tree.js';
 
 export interface Scratch {
   dir: string;
-  /** Replaces the text of files. `collect` takes it like any other edit. */
-  overlay(files: ReadonlyMap<string, string>): void;
+  /** Replaces the text, or the bytes, of files. `collect` takes it like any other edit. */
+  overlay(files: ReadonlyMap<string, string | Buffer>): void;
   /** The tree of what is there now, stored in the user's repository. Untouched files keep their blob and mode. */
   collect(): Promise<string>;
   /** Makes the user's `node_modules`, `.venv` and the like reachable, with workspace packages leading in here. */

@@ -1,7 +1,10 @@
+import { isUtf8 } from 'node:buffer';
+import { lineDecoder } from '../core/encoding.js';
 import { MEGABYTE } from '../core/sizes.js';
 import { SUBMODULE_MODE } from './changes.js';
 import { withObjectsOnly } from './isolation.js';
 import { decodeName, splitFields } from './names.js';
+import { describeObjects, readFiles } from './objects.js';
 import type { Repo } from './repo.js';
 import { runGit } from './run.js';
 
@@ -17,8 +20,12 @@ export interface GrepMatch {
   text: string;
 }
 
+type RawMatch = Omit<GrepMatch, 'text'> & { bytes: Buffer };
+
 /** A longer line is minified or data. It is left out rather than cut, since half a secret would not be masked. */
 const MAX_LINE_BYTES = 1000;
+/** How much is read of the files whose lines are not UTF-8, to learn their encodings. */
+const MAX_LEGACY_BYTES = 8 * MEGABYTE;
 
 const lastListed = new WeakMap<Repo, { tree: string; entries: Promise<readonly TreeEntry[]> }>();
 
@@ -44,6 +51,35 @@ export function blobsIn(entries: readonly TreeEntry[]): string[] {
   return entries.filter((entry) => entry.mode !== SUBMODULE_MODE).map((entry) => entry.blob);
 }
 
+/** One line says little about its encoding, and a quote of it has to match the file, so the file decides. */
+async function decodeMatches(repo: Repo, tree: string, matches: readonly RawMatch[]): Promise<GrepMatch[]> {
+  const paths = [...new Set(matches.filter(({ bytes }) => !isUtf8(bytes)).map(({ path }) => path))];
+  const infos = await describeObjects(
+    repo,
+    paths.map((path) => `${tree}:${path}`),
+  );
+  let room = MAX_LEGACY_BYTES;
+  const fitting = paths.filter((_, at) => {
+    const size = infos[at]?.size ?? 0;
+    if (size > room) return false;
+    room -= size;
+    return true;
+  });
+  const files = await readFiles(repo, tree, fitting);
+  const decoders = new Map(
+    paths.map((path) => {
+      const excerpt = matches.flatMap((match) => (match.path === path ? [match.bytes, Buffer.from('\n')] : []));
+      const file = files.get(path)?.bytes ?? Buffer.concat(excerpt);
+      const decode = lineDecoder([file]);
+      return [path, (line: Buffer) => decode(file, line)];
+    }),
+  );
+  return matches.map(({ path, line, bytes }) => {
+    const text = decoders.get(path)?.(bytes) ?? bytes.toString();
+    return { path, line, text: text.replace(/\r$/, '') };
+  });
+}
+
 /** The first `limit` lines of text files that hold one of `words`. Blobs that a partial clone lacks are passed over. */
 export async function grepTree(
   repo: Repo,
@@ -60,7 +96,7 @@ export async function grepTree(
       maxBytes: Math.min(16 * MEGABYTE, MEGABYTE + limit * MAX_LINE_BYTES),
     }),
   );
-  const matches: GrepMatch[] = [];
+  const matches: RawMatch[] = [];
   for (let at = 0; matches.length < limit; ) {
     const pathEnd = stdout.indexOf(0, at);
     const numberEnd = stdout.indexOf(0, pathEnd + 1);
@@ -70,10 +106,10 @@ export async function grepTree(
       matches.push({
         path: decodeName(stdout.subarray(at + Buffer.byteLength(`${tree}:`), pathEnd)),
         line: Number(stdout.toString('utf8', pathEnd + 1, numberEnd)),
-        text: stdout.toString('utf8', numberEnd + 1, end).replace(/\r$/, ''),
+        bytes: stdout.subarray(numberEnd + 1, end),
       });
     }
     at = end + 1;
   }
-  return matches;
+  return decodeMatches(repo, tree, matches);
 }

@@ -1,10 +1,11 @@
 import { rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { listChanges, patchText } from '../../src/git/changes.js';
+import { listChanges } from '../../src/git/changes.js';
 import { addedFileDiff } from '../../src/git/diff.js';
 import { encodeName } from '../../src/git/names.js';
 import { readFiles } from '../../src/git/objects.js';
+import { patchText } from '../../src/git/patch.js';
 import { withScratch } from '../../src/git/scratch.js';
 import { seeded } from '../support/sandbox.mjs';
 import { cloneOf, editsOf, numbered, read, repoOf, watchGit } from './reading.js';

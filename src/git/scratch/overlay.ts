@@ -5,7 +5,7 @@ import { IncompleteError } from '../../core/errors.js';
 import { ancestorFolders, encodeName } from '../names.js';
 import { type Checkout, writeLooseObject } from './checkout.js';
 
-function writeInside(dir: string, path: string, text: string): void {
+function writeInside(dir: string, path: string, content: string | Buffer): void {
   const refuse = (): Error => new IncompleteError(`${path} is not a file of the scratch checkout`);
   if (path.split('/').some((part) => /^(?:\.{0,2}|\.git)$/i.test(part))) throw refuse();
   for (const folder of [...ancestorFolders([path])].sort()) {
@@ -17,13 +17,13 @@ function writeInside(dir: string, path: string, text: string): void {
   }
   const file = encodeName(join(dir, path));
   const stat = lstatSync(file, { throwIfNoEntry: false });
-  const bytes = stat?.isFile() ? encodeLike(readFileSync(file), text) : text;
+  const bytes = stat?.isFile() && typeof content === 'string' ? encodeLike(readFileSync(file), content) : content;
   rmSync(file, { force: true });
   writeFileSync(file, bytes, { mode: stat?.isFile() ? stat.mode : undefined });
 }
 
 /** So that `git show HEAD:<file>` and `git checkout` in here give the new text as well. */
-function replaceBlobs({ repo, dir, entries }: Checkout, files: ReadonlyMap<string, string>): void {
+function replaceBlobs({ repo, dir, entries }: Checkout, files: ReadonlyMap<string, string | Buffer>): void {
   const refs = join(dir, '.git/refs/replace');
   for (const { path, blob } of entries.filter((entry) => files.has(entry.path))) {
     const id = writeLooseObject(dir, repo.objectFormat, 'blob', readFileSync(encodeName(join(dir, path))));
@@ -33,10 +33,10 @@ function replaceBlobs({ repo, dir, entries }: Checkout, files: ReadonlyMap<strin
   }
 }
 
-/** Replaces the text of files, keeping each one's encoding and mode. */
-export function overlay(checkout: Checkout, files: ReadonlyMap<string, string>): void {
+/** Replaces the content of files, keeping each one's mode. Text is written in the file's encoding, bytes as they are. */
+export function overlay(checkout: Checkout, files: ReadonlyMap<string, string | Buffer>): void {
   const { dir } = checkout;
-  for (const [path, text] of files) writeInside(dir, path, text);
+  for (const [path, content] of files) writeInside(dir, path, content);
   replaceBlobs(checkout, files);
   // `git diff` would print the lines that were masked. `?` stands in for whatever a pattern would have to escape.
   const patterns = [...files.keys()].map((path) =>
