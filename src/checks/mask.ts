@@ -40,12 +40,13 @@ export class Masker {
   async learnAll(texts: readonly string[]): Promise<Secret[][]> {
     const found = await scanForSecrets(texts);
     for (const text of texts) for (const [token] of text.matchAll(TOKEN)) this.lookalikes.add(token);
-    texts.forEach((text, index) => {
-      for (const { kind, spans } of found[index] ?? []) {
-        for (const { start, end } of spans) this.add(kind, text.slice(start, end));
-      }
-    });
+    for (const [index, text] of texts.entries()) this.learnFound(text, found[index] ?? []);
     return found;
+  }
+
+  /** Takes secrets that were found in `text` by other means. */
+  learnFound(text: string, secrets: readonly Secret[]): void {
+    for (const { kind, spans } of secrets) for (const { start, end } of spans) this.add(kind, text.slice(start, end));
   }
 
   mask(text: string): string {

@@ -1,12 +1,17 @@
+import type { Allowance } from '../config/types.js';
 import type { FileDiff } from '../core/change.js';
 import type { Finding } from '../core/finding.js';
 import { lineAtOffset } from '../core/text.js';
-import { type AddedLine, addedLines, type Hit, toFindings } from './hit.js';
+import type { Excuse } from '../store/shapes.js';
+import { applyExcuses, type Grounds } from './excuses.js';
+import { type AddedLine, addedLines, type Hit, hunkText, toFindings } from './hit.js';
 import { Masker } from './mask.js';
+import { findEnvSecrets } from './secrets/dotenv.js';
+import { isHarmless } from './secrets/harmless.js';
+import { isOwnEnvFile, isTestFile } from './secrets/places.js';
 import type { Secret } from './secrets/secret.js';
 
-/** Tests are full of passwords made up for them. Only a provider's token format blocks in them. */
-const TEST_FILE = /(?:^|\/)(?:(?:__)?(?:tests?|specs?|fixtures?|mocks?)(?:__)?\/|testdata\/|test_)|[._](?:test|spec)\./;
+const titleFor = (kind: string): string => `A secret is being added (${kind})`;
 
 function lineCounter(text: string): (offset: number) => number {
   const starts = [0];
@@ -14,25 +19,19 @@ function lineCounter(text: string): (offset: number) => number {
   return (offset) => lineAtOffset(starts, offset);
 }
 
-/** One side of a file. When only the hunks are used, blank lines pad them so that line numbers stay right. */
+/** Outside the hunks the old side equals the new, so it is scanned whole only for a private key, which spans lines. */
 function sideText(diff: FileDiff, side: 'old' | 'new'): string {
   const whole = diff[`${side}Text`];
-  // Outside the hunks the old side equals the new, so it is scanned whole only for a private key, which spans lines.
-  if (whole !== null && (side === 'new' || whole.includes('PRIVATE KEY'))) return whole;
-  const lines: string[] = [];
-  for (const line of diff.hunks.flatMap((hunk) => hunk.lines)) {
-    const number = line[`${side}Line`];
-    if (number !== null) lines[number - 1] = line.text;
-  }
-  return lines.join('\n');
+  return whole !== null && (side === 'new' || whole.includes('PRIVATE KEY')) ? whole : hunkText(diff, side);
 }
 
-function hitsIn(diff: FileDiff, secrets: readonly Secret[]): Hit[] {
+function hitsIn(diff: FileDiff, text: string, secrets: readonly Secret[]): Hit[] {
   if (secrets.length === 0) return [];
-  const lineAt = lineCounter(sideText(diff, 'new'));
+  const lineAt = lineCounter(text);
   const unreported = new Map(addedLines(diff).map((added) => [added.line, added]));
-  const hits = secrets.flatMap(({ kind, spans, guessed }): Hit[] => {
-    if (guessed && TEST_FILE.test(diff.path)) return [];
+  const hits = secrets.flatMap((secret): Hit[] => {
+    const { kind, spans } = secret;
+    if (!spans.some(({ start }) => unreported.has(lineAt(start))) || isHarmless(secret, text, diff.path)) return [];
     const lines: AddedLine[] = [];
     for (const { start } of spans) {
       const added = unreported.get(lineAt(start));
@@ -45,7 +44,7 @@ function hitsIn(diff: FileDiff, secrets: readonly Secret[]): Hit[] {
         check: 'secrets',
         severity: 'P0',
         category: 'security',
-        title: `A secret is being added (${kind})`,
+        title: titleFor(kind),
         detail: 'Anyone who can read the repository can use it, and it stays in the history after it is deleted.',
         suggestion: 'Read it from the environment or a secret store. If it has ever been pushed, revoke it.',
         cwe: 'CWE-798',
@@ -59,12 +58,30 @@ function hitsIn(diff: FileDiff, secrets: readonly Secret[]): Hit[] {
 
 /** Secrets on added lines. Whole files are read, since a key's header may be far from the lines that changed. */
 export async function secretHits(diffs: readonly FileDiff[], masker: Masker): Promise<Hit[]> {
-  const sides = (['new', 'old'] as const).flatMap((side) => diffs.map((diff) => sideText(diff, side)));
-  const found = await masker.learnAll(sides);
-  return diffs.flatMap((diff, index) => hitsIn(diff, found[index] ?? []));
+  const sides = (['new', 'old'] as const).flatMap((side) =>
+    diffs.map((diff) => ({ diff, side, text: sideText(diff, side) })),
+  );
+  const found = await masker.learnAll(sides.map(({ text }) => text));
+  return sides.flatMap(({ diff, side, text }, index) => {
+    const secrets = found[index] ?? [];
+    const inEnvFile = isOwnEnvFile(side === 'new' ? diff.path : diff.oldPath) ? findEnvSecrets(text) : [];
+    masker.learnFound(text, inEnvFile);
+    return side === 'new' ? hitsIn(diff, text, [...secrets, ...inEnvFile]) : [];
+  });
 }
 
-export async function findSecretsAdded(diffs: readonly FileDiff[]): Promise<Finding[]> {
+/** The secret check alone. What `allow` or a marker lets through is added to `excused`. */
+export async function findSecretsAdded(
+  diffs: readonly FileDiff[],
+  { allow = [], grounds = {}, excused }: { allow?: readonly Allowance[]; grounds?: Grounds; excused?: Excuse[] } = {},
+): Promise<Finding[]> {
   const masker = new Masker();
-  return toFindings(await secretHits(diffs, masker), masker);
+  const sorted = await applyExcuses(await secretHits(diffs, masker), diffs, allow, grounds);
+  for (const excuse of sorted.excused) excused?.push(excuse);
+  return toFindings(sorted.standing, masker);
+}
+
+/** A private key among a project's tests. A provider's token is never one, since only the provider can make it. */
+export function isTestKey({ file, title }: Pick<Finding, 'file' | 'title'>): boolean {
+  return title === titleFor('private-key') && isTestFile(file ?? '');
 }

@@ -2,12 +2,18 @@ import type { Config } from '../config/types.js';
 import type { FileDiff } from '../core/change.js';
 import { globMatcher } from '../core/glob.js';
 import { shellQuote } from '../core/text.js';
+import { allowMatcher } from './excuses.js';
 import type { Hit } from './hit.js';
+import { findEnvSecrets, withoutArmour } from './secrets/dotenv.js';
+import { isHarmless } from './secrets/harmless.js';
+import { ENV_FILE, SHARED_ENV_FILE } from './secrets/places.js';
 
 interface Accident {
   /** Its match ends where the unwanted file or folder ends. */
   pattern: RegExp;
   unless?: RegExp;
+  /** Whether a file's text shows that it belongs here after all. */
+  isFine?(text: string, addsSecret: boolean): boolean;
   what: string;
   why: string;
   category: string;
@@ -22,8 +28,9 @@ const ACCIDENTS: readonly Accident[] = [
     category: 'quality',
   },
   {
-    pattern: /(?:^|\/)\.env(?:\.[\w.-]+)?$/,
-    unless: /[.-](?:example|sample|template|tmpl|tpl|dist|defaults?|schema|test|ci|vault|enc|gpg|age|[jt]s|md)$/i,
+    pattern: ENV_FILE,
+    unless: SHARED_ENV_FILE,
+    isFine: (_text, addsSecret) => !addsSecret,
     what: 'An environment file',
     why: 'Such files hold the settings and secrets of one machine.',
     category: 'security',
@@ -31,6 +38,7 @@ const ACCIDENTS: readonly Accident[] = [
   {
     pattern: /(?:^|\/)(?:id_(?:rsa|dsa|ecdsa|ed25519)|master\.key|[._]netrc|\.pgpass)$|\.(?:p12|pfx|jks|keystore|ppk)$/,
     unless: /(?:^|\/)debug\.keystore$/,
+    isFine: (text) => withoutArmour(text).trim() === '',
     what: 'A file of keys or passwords',
     why: 'Anyone who can read the repository can use them.',
     category: 'security',
@@ -53,16 +61,36 @@ function accidentAt(path: string): { accident: Accident; unwanted: string } | nu
   return null;
 }
 
-/** Only new paths count: a file that the project already tracks is there on purpose. One hit covers a folder. */
-function accidentHits(diffs: readonly FileDiff[], isIgnored: (path: string) => boolean): Hit[] {
+function holdsEnvSecret(path: string, text: string): boolean {
+  return findEnvSecrets(text).some((secret) => !isHarmless(secret, text, path));
+}
+
+/** The file or folder in `path` that does not belong in a repository, going by its name. */
+export function unwantedPart(path: string): string | undefined {
+  return accidentAt(path)?.unwanted;
+}
+
+/**
+ * Only new paths count: a file that the project already tracks is there on purpose. One hit covers a folder.
+ * `ignore` exempts a file, unless it is of a kind that holds secrets. `withSecrets` are the paths that add one.
+ */
+export function accidentHits(diffs: readonly FileDiff[], config: Config, withSecrets: ReadonlySet<string>): Hit[] {
+  const isIgnored = globMatcher(config.ignore);
+  const allowed = allowMatcher(config.allow);
   const hits = new Map<string, Hit>();
-  for (const { path, oldPath, status } of diffs) {
+  for (const { path, oldPath, status, newText } of diffs) {
     const isNew = status === 'added' || (status === 'renamed' && !accidentAt(oldPath));
     const found = isNew ? accidentAt(path) : null;
-    if (!found || hits.has(found.unwanted)) continue;
+    if (!found) continue;
     const { accident, unwanted } = found;
     if (accident.category !== 'security' && isIgnored(path)) continue;
-    hits.set(unwanted, {
+    // A rename adds no lines, so the secret check has not judged what the file holds.
+    const addsSecret = withSecrets.has(path) || (status === 'renamed' && holdsEnvSecret(path, newText ?? ''));
+    if (newText !== null && accident.isFine?.(newText, addsSecret)) continue;
+    // An allowed file must not stand in for the rest of its folder.
+    const group = `${allowed('accidental-files', path) !== undefined} ${unwanted}`;
+    if (hits.has(group)) continue;
+    hits.set(group, {
       check: 'accidental-files',
       severity: 'P1',
       category: accident.category,
@@ -83,16 +111,24 @@ function oversizeHit({ path, size }: FileDiff, limit: number): Hit {
     category: 'quality',
     title: 'The file is too large to commit',
     detail: `It has ${size} bytes, and limits.fileBytes allows ${limit}. Every clone would carry it for good.`,
-    suggestion: 'Keep it in Git LFS or outside the repository. If it belongs here, add it to `ignore` in the config.',
+    suggestion: 'Keep it in Git LFS or outside the repository.',
     file: path,
     lines: [],
   };
 }
 
-/** Files that do not belong in a repository. `ignore` exempts a file, unless it is of a kind that holds secrets. */
-export function fileHits(diffs: readonly FileDiff[], config: Config): Hit[] {
+/** Files that are new and too large, or that grow past the limit. One that was past it already may change. */
+export async function oversizeHits(
+  diffs: readonly FileDiff[],
+  config: Config,
+  sizesOf?: (blobs: readonly string[]) => Promise<ReadonlyMap<string, number>>,
+): Promise<Hit[]> {
   const isIgnored = globMatcher(config.ignore);
   const limit = config.limits.fileBytes;
-  const oversized = diffs.filter((diff) => diff.size > limit && diff.newBlob !== diff.oldBlob && !isIgnored(diff.path));
-  return [...accidentHits(diffs, isIgnored), ...oversized.map((diff) => oversizeHit(diff, limit))];
+  const large = diffs.filter((diff) => diff.size > limit && diff.newBlob !== diff.oldBlob && !isIgnored(diff.path));
+  const oldBlobs = large.flatMap(({ oldBlob }) => oldBlob ?? []);
+  const oldSizes = oldBlobs.length > 0 ? await sizesOf?.(oldBlobs) : undefined;
+  return large
+    .filter(({ oldBlob }) => (oldSizes?.get(oldBlob ?? '') ?? 0) <= limit)
+    .map((diff) => oversizeHit(diff, limit));
 }

@@ -18,6 +18,7 @@ export const DEFAULT_CONFIG: Config = {
   fix: { mode: 'ask', fixer: 'auto', verify: [] },
   checks: [],
   ignore: [],
+  allow: [],
   rules: [],
   lenses: {},
   focus: [],

@@ -19,6 +19,7 @@ const IS_AS_STRICT: { [Key in keyof Config]?: (now: Config[Key], before: Config[
   panel: (now, before) => panelSize(now) >= panelSize(before),
   // Order matters among patterns that take matches back, so only plain ones may go.
   ignore: (now, before) => includesAll(before, now) && !before.some((glob) => glob.startsWith('!')),
+  allow: (now, before) => includesAll(before, now),
   // A new rule's text could tell the reviewer to look away. A new `forbid` pattern can only block more.
   rules: (now, before) =>
     includesAll(now, before) &&

@@ -2,7 +2,7 @@ import * as z from 'zod/mini';
 import { SEVERITIES } from '../core/finding.js';
 import { isRecord } from '../core/json.js';
 import { DEFAULT_CONFIG } from './defaults.js';
-import { MODEL_TYPES } from './types.js';
+import { ALLOWABLE_CHECKS, MODEL_TYPES } from './types.js';
 
 // Every error text completes the sentence "<key> must be …".
 
@@ -67,6 +67,18 @@ const rule = section({
 /** Changes to a lens's `paths` get that lens without `--focus`. */
 const lens = section({ text, file: text, paths: globs });
 
+const allowance = z.object(
+  {
+    paths: globs.check(z.minLength(1, 'a list of at least one glob')),
+    reason: text,
+    /** Without it, all of them. */
+    checks: z.optional(
+      listOf(oneOf(ALLOWABLE_CHECKS), 'check names').check(z.minLength(1, 'a list of at least one check name')),
+    ),
+  },
+  'an object with "paths" and "reason"',
+);
+
 const SOME_MODEL = 'a list of at least one model name';
 
 /** One layer of settings: every key may be left out. */
@@ -94,6 +106,8 @@ export const configSchema = section({
   }),
   checks: commands,
   ignore: globs,
+  /** Paths at which local checks do not block. */
+  allow: listOf(allowance, 'objects with "paths" and "reason"'),
   rules: listOf(rule, 'rules'),
   lenses: z.record(z.string(), lens, 'an object of lenses by name'),
   /** Lenses to use in place of those chosen by size and risk. */

@@ -96,6 +96,7 @@ function suggestion(issue: z.core.$ZodIssue, value: unknown): string | null {
 function wrongValue(issue: z.core.$ZodIssue, data: unknown, origin: string): UsageError {
   const value = issue.path.reduce((inner, key) => (inner as Record<PropertyKey, unknown>)[key], data);
   const mustBe = `${origin}: ${keyName(issue.path) || 'the config'} must be ${issue.message}`;
+  if (value === undefined) return new UsageError(`${mustBe}, and is missing`, REFERENCE);
   // A mistake in these is often a pasted key or password.
   if (['apiKeyEnv', 'baseUrl'].includes(String(issue.path.at(-1)))) return new UsageError(mustBe, REFERENCE);
   return new UsageError(`${mustBe}, not ${describe(value)}`, suggestion(issue, value) ?? REFERENCE);

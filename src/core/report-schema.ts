@@ -144,6 +144,10 @@ export const reportSchema = z.object({
   /** Worst first. */
   findings: z.array(finding),
   filtered: z.array(z.extend(finding, { reason: text })),
+  /** What local checks found, and an `allow` entry or a marker on the line kept from blocking. Left out if nothing. */
+  excused: z.optional(
+    z.array(z.object({ check: text, file: text, line: maybeNumber, by: z.enum(['allow', 'marker']), reason: text })),
+  ),
   files: z.array(z.object({ path: text, status: z.enum(['reviewed', 'skipped', 'failed']), reason: maybeText })),
   checked: texts,
   notChecked: texts,

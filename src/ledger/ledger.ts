@@ -10,6 +10,7 @@ import type { Store } from '../store/store.js';
 import { Attempts, type Turn } from './attempts.js';
 import { stateKey } from './chain.js';
 import { Entries, type LiveBlock } from './entries.js';
+import { Excuses } from './excuses.js';
 import { CACHE_LIMIT, PaidWork } from './paid-work.js';
 import { answers, hasSameTerms, hasStep, type Query } from './rules.js';
 
@@ -38,6 +39,7 @@ export class Ledger {
   readonly entries: Entries;
   readonly attempts: Attempts;
   readonly paid: PaidWork;
+  readonly excuses: Excuses;
   private readonly reviews: Records<Review[]>;
 
   constructor(
@@ -47,6 +49,7 @@ export class Ledger {
     this.entries = new Entries(store);
     this.attempts = new Attempts(store, repo?.gitDir ?? '');
     this.paid = new PaidWork(store);
+    this.excuses = new Excuses(store);
     this.reviews = store.records('cache/reviews');
   }
 

@@ -2,6 +2,7 @@ import { groupBy } from '../core/collections.js';
 import { blockingFindings, type Finding } from '../core/finding.js';
 import type { FixResult, Report } from '../core/report.js';
 import { oneLine } from '../core/text.js';
+import { excusedCount, excusedList } from './excuses.js';
 import {
   agreementTable,
   auditFacts,
@@ -165,6 +166,7 @@ export function renderMarkdown(report: Report): string {
     ...section('Not reviewed', bullets(filesWith(report, 'failed'))),
     ...section('Not checked', bullets(report.notChecked)),
     ...section('Skipped', bullets(filesWith(report, 'skipped'))),
+    ...section('Excused', markdownText(excusedCount(report)), bullets(excusedList(report))),
     ...section('Checked', bullets(report.checked)),
     ...section('Reviewers', bullets(report.reviewers.map(describeReviewer))),
     ...section('Next', report.next.length > 0 ? codeBlock(report.next.join('\n')) : ''),

@@ -5,6 +5,7 @@ import { blockingFindings, type Finding } from '../core/finding.js';
 import type { Report } from '../core/report.js';
 import { oneLine, plural, shellQuote } from '../core/text.js';
 import { type Ruling, similarDismissal } from '../findings/rulings.js';
+import { allowSteps } from './excuses.js';
 import { isFailedCommand, placeOf } from './labels.js';
 import { sandboxSettingSteps, sandboxSteps } from './sandbox.js';
 
@@ -97,6 +98,7 @@ function afterBlock(report: Report, situation: Situation): string[] {
   if (report.verdict === 'CONCERNS') steps.push('failOn is "concerns", so this stops here.');
   if (!byAgent && blockingFindings(report).some(isFailedCommand))
     steps.push('Make the check pass, and try again. It sees only what is under review, not other edits on disk.');
+  if (!byAgent) steps.push(...allowSteps(report));
   const finding = disputable(report, byAgent);
   if (finding && situation.isForgotten)
     return [...steps, 'To dismiss a finding, first run the review where .git can be written: this run was not stored.'];

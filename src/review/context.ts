@@ -8,6 +8,7 @@ import { detectAuthor, runningAgent } from '../models/author.js';
 import { eligibleReviewers, resolveModel } from '../models/choose.js';
 import { withDiscoveredModels } from '../models/discover.js';
 import type { Author } from '../models/types.js';
+import type { Excuse } from '../store/shapes.js';
 import { openStore, type Store } from '../store/store.js';
 import type { Host } from './host.js';
 
@@ -42,6 +43,8 @@ export class RunLog {
   readonly id = runId(this.startedAt);
   readonly notices = new Set<string>();
   readonly replies: RawReply[] = [];
+  /** What was excused outside the review itself: in the commits of a push. */
+  readonly excused: Excuse[] = [];
 }
 
 /** Who asks, where, and under what config. */

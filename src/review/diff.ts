@@ -4,9 +4,11 @@ import type { ChangedFile, FileDiff } from '../core/change.js';
 import type { Finding } from '../core/finding.js';
 import { globMatcher } from '../core/glob.js';
 import { readDiffs, TooMuchTextError } from '../git/diff.js';
+import type { Excuse } from '../store/shapes.js';
 import type { Context } from './context.js';
 import { loadLimits, refuseTooManyFiles } from './limits.js';
 import type { Request } from './request.js';
+import { type Asked, type Asker, surroundings } from './surroundings.js';
 
 /** A change's text as models may see it, and what the local checks made of it. */
 export interface MaskedDiff {
@@ -15,6 +17,7 @@ export interface MaskedDiff {
   maskedTexts: Map<string, string>;
   masker: Masker;
   findings: Finding[];
+  excused: Excuse[];
 }
 
 type Place = Pick<Context, 'repo' | 'config'>;
@@ -39,15 +42,15 @@ export async function readPlainDiff({ repo, config }: Place, { change, rules }: 
   }
 }
 
-export async function loadDiff(place: Place, wanted: Wanted): Promise<MaskedDiff> {
+export async function loadDiff(place: Place & Asker, wanted: Wanted & Asked): Promise<MaskedDiff> {
   const plain = await readPlainDiff(place, wanted);
-  const { findings, masker } = await runLocalChecks(plain, place.config);
+  const { masker, ...found } = await runLocalChecks(plain, place.config, surroundings(place, wanted));
   const files = plain.map((diff) => masker.maskDiff(diff));
   const maskedTexts = new Map<string, string>();
   for (const [index, { path, newText }] of files.entries()) {
     if (newText !== null && newText !== plain[index]?.newText) maskedTexts.set(path, newText);
   }
-  return { files, maskedTexts, masker, findings: wanted.rules.checked === 'none' ? [] : findings };
+  return { files, maskedTexts, masker, ...(wanted.rules.checked === 'none' ? { findings: [], excused: [] } : found) };
 }
 
 /** Masks every string in a JSON value, after looking for secrets that the masker has not met yet. */

@@ -50,11 +50,13 @@ export async function readPolicy(ctx: Context, request: Request): Promise<Policy
     ctx.readyConfig().catch(() => config),
   ]);
   const { focus, lenses, ignore, language, limits, checks } = config;
+  // Left out while it is empty, so that what was stored before the key existed still holds.
+  const allow = config.allow.length > 0 ? [config.allow] : [];
   const rules = digest([
     packageVersion(),
     promptsDigest(),
     [request.rules.prompt, !!options.advisory, !!options.deep, options.background ?? []],
-    [focus, lenses, config.rules, ignore, language, limits.fileBytes],
+    [focus, lenses, config.rules, ignore, language, limits.fileBytes, ...allow],
   ]);
   const id = digest([rules, guidance, [...attributes].sort()]);
   const texts = [...guidance.map(({ name, text }) => [name, text] as const), ...attributes];
@@ -66,7 +68,7 @@ export async function readPolicy(ctx: Context, request: Request): Promise<Policy
     steps,
     head: change.document ? null : change.snapshot.head,
     key: digest([id, steps]),
-    policy: { rules, demands: digest([focus, lenses, config.rules, checks]), files },
+    policy: { rules, demands: digest([focus, lenses, config.rules, checks, ...allow]), files },
     thresholds: thresholdsFor(ctx, request),
     author,
     hook: !!request.hook,

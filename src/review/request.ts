@@ -87,6 +87,8 @@ export interface Request {
   options: ReviewOptions;
   /** A hook is asking: `onError` holds, and the result binds later hooks. */
   hook?: boolean;
+  /** A person is committing it through the hook, so the markers on its lines count. */
+  personCommits?: boolean;
   /** Earlier passes may stand in for the review, if together they cover the change. */
   acceptsPasses?: boolean;
   /** Every finding is challenged, whatever the config says. */

@@ -1,12 +1,13 @@
 import { explain, IncompleteError } from '../core/errors.js';
 import type { FileResult } from '../core/report.js';
 import type { Known } from '../ledger/ledger.js';
-import type { Attempt, Review } from '../store/shapes.js';
+import type { Attempt, Excuse, Review } from '../store/shapes.js';
 import { runCommands } from './commands.js';
 import type { Context } from './context.js';
 import { type Policy, readPolicy } from './policy.js';
 import type { Request } from './request.js';
 import { judge, type Reviewed, unreadReview, weigh } from './reviewed.js';
+import { isVouchedFor } from './surroundings.js';
 import type { Approval, Work } from './work.js';
 
 const BLOCKED_FIRST = 'a local check blocked first, so no model read it';
@@ -50,10 +51,14 @@ export async function review(ctx: Context, request: Request, approve?: Approval)
   }
 }
 
-async function lookUp({ ledger }: Context, request: Request, { query }: Policy): Promise<Known> {
+async function lookUp(ctx: Context, request: Request, { query }: Policy): Promise<Known> {
+  const { ledger } = ctx;
   const { rules, options, turn } = request;
   if (options.cache === false || options.offline) return { previous: request.previous };
   const known = rules.cache === 'review' ? await ledger.lookUp(query, options.questions) : {};
+  // A review that took a person's word for a marker is no answer for someone else.
+  const isUnvouched = ({ by, key }: Excuse): boolean => by === 'marker' && !!key && !isVouchedFor(ctx, request, key);
+  if (known.review?.excused?.some(isUnvouched)) return {};
   if (known.review) return known;
   const previous = request.previous ?? (turn && (await ledger.lastAttempt(query, turn))) ?? known.previous;
   return { ...known, previous };

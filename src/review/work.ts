@@ -18,6 +18,7 @@ import type { Policy } from './policy.js';
 import { askModels } from './read.js';
 import type { Request } from './request.js';
 import { unreadReview, weigh } from './reviewed.js';
+import { surroundings } from './surroundings.js';
 
 /** Sees the plan before any call is made, and may cut it down or throw. */
 export type Approval = (plan: Plan, unfinished: Unfinished | null) => Promise<Plan>;
@@ -69,7 +70,7 @@ export class Work {
       }),
     );
     const findings = ranked(ctx.config, [...this.commands.failed, ...diff.findings, ...this.setAside]);
-    return unreadReview({ findings, files, reason, stat: this.stat() });
+    return unreadReview({ findings, files, reason, stat: this.stat(), excused: diff.excused });
   }
 
   /** Whether earlier passes cover every file that a model would read, as they do after a squash. */
@@ -91,11 +92,14 @@ export class Work {
     const { ctx, request, policy, diff } = this.loaded;
     const unfinished = this.unfinished();
     const { review: read, everyoneAnswered } = await askModels(this.loaded, plan, unfinished);
-    const local = request.rules.checked === 'since' ? await runLocalChecks(plan.delta ?? [], ctx.config) : diff;
+    const local =
+      request.rules.checked === 'since'
+        ? await runLocalChecks(plan.delta ?? [], ctx.config, surroundings(ctx, request))
+        : diff;
     // With no reply there is nothing to say that an earlier block has gone.
     const standing = read.readers.length === 0 && read.findings.length === 0 ? (this.standing ?? []) : [];
     const findings = ranked(ctx.config, [...local.findings, ...standing, ...read.findings]);
-    const review = { ...read, stat: this.stat(), findings };
+    const review = { ...read, stat: this.stat(), findings, excused: local.excused };
 
     // A pass waits for the members of the panel that failed. A block does not, or a retry could get rid of it.
     const isWhole = review.complete && (everyoneAnswered || weigh(ctx, request, findings).verdict === 'BLOCK');

@@ -12,6 +12,11 @@ export interface Fingerprint {
   settings: string;
 }
 
+export type Excuse = NonNullable<Report['excused']>[number] & {
+  /** A digest of what is excused, for the push to know it by. Null for a marked line that the base has. */
+  key: string | null;
+};
+
 /** All that was found about a change, before dismissals and thresholds make a verdict of it. */
 export interface Review
   extends Facts,
@@ -26,6 +31,7 @@ export interface Review
   /** Findings before merging. */
   claims: number;
   questions: string[];
+  excused?: Excuse[];
   /** Its dependencies: files outside the change that were shown or cited, with their blobs. */
   watched: [path: string, blob: string | null][];
 }

@@ -44,7 +44,8 @@ export async function gateCommit(host: Host, manager?: string): Promise<Outcome>
   for (let retry = 0; retry < MOST_RETRIES; retry++) {
     const indexStillHolds = markIndex(repo);
     const job = await commitJob(host, repo, takeSnapshot(repo, { kind: 'staged' }));
-    const outcome = await gate({ ...job, request: { ...job.request, ...fixing(job, manager) } });
+    const personCommits = job.ctx.agent === null;
+    const outcome = await gate({ ...job, request: { ...job.request, ...fixing(job, manager), personCommits } });
     if (outcome.result !== 'passed' || (await indexStillHolds(outcome.report.target.head))) return outcome;
     note('the index changed during the review, so it is reviewed again');
   }

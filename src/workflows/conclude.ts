@@ -3,7 +3,7 @@ import { sandboxAround } from '../models/sandbox.js';
 import { dismissalNotices, nextSteps, type Situation } from '../report/next-steps.js';
 import type { Context } from '../review/context.js';
 import { type Reviewed, unreadReview } from '../review/reviewed.js';
-import type { Review } from '../store/shapes.js';
+import type { Excuse, Review } from '../store/shapes.js';
 
 export const UNREVIEWED = 'This change goes through UNREVIEWED, because onError is "warn".';
 
@@ -18,6 +18,12 @@ export interface Outcome {
 function reportedPart(review: Review) {
   const { stat, summary, reviewers, lenses, files, checked, notChecked, strengths, alternatives } = review;
   return { stat, summary, reviewers, lenses, files, checked, notChecked, strengths, alternatives };
+}
+
+/** Each once, though a push meets it both in its commit and in the net change. */
+function reportedExcuses(excuses: readonly Excuse[]): Pick<Report, 'excused'> {
+  const unique = new Map(excuses.map(({ key, ...excuse }) => [JSON.stringify(excuse), excuse]));
+  return unique.size > 0 ? { excused: [...unique.values()] } : {};
 }
 
 /** The report of a run in which nothing was reviewed. */
@@ -69,6 +75,7 @@ export function buildReport(
     findings,
     filtered,
     ...reportedPart(review),
+    ...reportedExcuses([...log.excused, ...(review.excused ?? [])]),
     ...(request.options.questions?.length ? { questions: review.questions } : {}),
     notices: [...log.notices],
     ...fields,

@@ -41,6 +41,8 @@ export async function gate({ ctx, request }: Job): Promise<Outcome> {
   reviewed = fixed?.reviewed ?? reviewed;
   const cycles = fixed?.cycles ?? turn?.cycle ?? 1;
 
+  if (ctx.host.trigger === 'pre-commit' && reviewed.result === 'passed')
+    ctx.store.tryTo(() => ctx.ledger.excuses.note(reviewed.review.excused));
   if (turn && !stoppingSandbox(ctx, reviewed)) endAttempt(ctx, turn, reviewed, cycles);
   const situation = { pull: request.pull, fixCommand: isFixable(reviewed) ? request.fixCommand : undefined };
   return { ...(await conclude(ctx, reviewed, { fix: fixed?.fix ?? null, cycles }, situation)), shown: wanted === null };

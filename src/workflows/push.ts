@@ -16,13 +16,16 @@ import type { Host } from '../review/host.js';
 import { readPolicy } from '../review/policy.js';
 import { CHANGE, changeIn, pathsIn, type Request, touching } from '../review/request.js';
 import { judge, unreadReview } from '../review/reviewed.js';
+import { surroundings } from '../review/surroundings.js';
 import { commitsBeforeInstall } from '../store/install-record.js';
 import { conclude, type Outcome } from './conclude.js';
 import { gate } from './gate.js';
 import { afterBreakdown, committedTree, openSettledRepo } from './hook.js';
 
 /** A secret that a later commit removes is still in the history that is pushed, so each commit is read. */
-async function secretsIn({ repo, config, host }: Context<Repo>, commits: PushedCommit[]): Promise<Finding[]> {
+async function secretsIn(ctx: Context<Repo>, request: Request, commits: PushedCommit[]): Promise<Finding[]> {
+  const { repo, config, host, log } = ctx;
+  const excuses = { allow: config.allow, grounds: surroundings(ctx, request), excused: log.excused };
   let done = 0;
   const found = await inParallel(commits, config.limits.concurrency, async ({ id, base, tree, changes }) => {
     host.signal.throwIfAborted();
@@ -30,14 +33,14 @@ async function secretsIn({ repo, config, host }: Context<Repo>, commits: PushedC
       host.onProgress({ stage: 'checking', who: 'commits for secrets', done, total: commits.length });
     const added = changes.filter(({ newBlob, oldBlob }) => newBlob && newBlob !== oldBlob);
     const diffs = await readDiffs(repo, base, tree, added, { maxFileBytes: config.limits.fileBytes });
-    const findings = await findSecretsAdded(diffs);
+    const findings = await findSecretsAdded(diffs, excuses);
     return findings.map((finding) => ({ ...finding, detail: `Added in commit ${shortId(id)}. ${finding.detail}` }));
   });
   return [...new Map(found.flat().map((finding) => [finding.id, finding])).values()];
 }
 
 async function blockOnSecrets(ctx: Context<Repo>, request: Request, commits: PushedCommit[]): Promise<Outcome | null> {
-  const findings = await secretsIn(ctx, commits);
+  const findings = await secretsIn(ctx, request, commits);
   const reason = 'a local check blocked it before any model read it';
   const files = [...new Set(findings.flatMap(({ file }) => file ?? []))].map((path) => ({
     path,

@@ -1,4 +1,5 @@
 import { isPlaceholder, type Secret } from './secret.js';
+import { isNoSecret, readsAsWords } from './values.js';
 
 const NAME = /(pass(?:word|wd|phrase)|_pass|_pwd|secret|(?:api|secret|access|private|auth)[_-]?key|token)/.source;
 const TYPE = /(?:: ?(?:string|str|&str))?/.source;
@@ -14,14 +15,8 @@ const NOWHERE = /^(?:localhost|127\.[\d.]+|0\.0\.0\.0|host(?:name)?)$|(?:^|\.)(?
 const USUAL_PASSWORD =
   /^(?:(?:my|db|the|some)?[_-]?(?:pass(?:w(?:or)?d)?|pwd|secret|token|key)_?\d{0,4}|x-oauth-basic)$/i;
 
-/** Names such as `base64UrlSafe` or `config.oauth2.key` are mostly words; a generated value is not. */
-function readsAsWords(value: string): boolean {
-  const inWords = value.match(/[A-Z]?[a-z]{3,}|[A-Z]{4,}(?=_|$)/g)?.join('').length ?? 0;
-  return /^[\w.:/-]+$/.test(value.replaceAll('?.', '.')) && inWords >= value.replace(/[_.:/-]/g, '').length * 0.7;
-}
-
 function looksSecret(name: string, value: string, quoted: boolean): boolean {
-  if (isPlaceholder(value) || NOT_A_VALUE.test(value) || !/^[!-~]+$/.test(value)) return false;
+  if (isPlaceholder(value) || NOT_A_VALUE.test(value) || isNoSecret(value) || !/^[!-~]+$/.test(value)) return false;
   if (!/\d/.test(value) || !/[a-z]/i.test(value) || new Set(value).size < 6) return false;
   // A password may be made of words. Unquoted, such a value is more likely a variable's name.
   if (/pass|pwd/i.test(name)) return quoted ? !isMadeUp(value) : !isMadeUp(value) && !readsAsWords(value);

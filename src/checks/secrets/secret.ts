@@ -8,6 +8,8 @@ export interface Secret {
   kind: string;
   /** Where its text is. A private key has one span for each line, so that masks keep line numbers. */
   spans: Span[];
+  /** The secret itself, where `spans` also cover its name. */
+  value?: Span;
   /** Known only from the name beside it or from how random it looks, not from a provider's format. */
   guessed: boolean;
 }

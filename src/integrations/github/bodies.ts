@@ -2,6 +2,7 @@ import type { Finding } from '../../core/finding.js';
 import type { Report } from '../../core/report.js';
 import { clip, oneLine, plural, printable } from '../../core/text.js';
 import { shortId } from '../../git/commits.js';
+import { excusedList } from '../../report/excuses.js';
 import { changeFacts, headline, isUnresolved, reasonOf } from '../../report/facts.js';
 import { filesWith, findingFacts, placeOf, standingOf } from '../../report/labels.js';
 import { codeBlock, markdownText } from '../../report/markdown-text.js';
@@ -67,6 +68,7 @@ export function summaryBody(report: Report, inline: readonly Placed[], unread: r
   const closing = paragraphs([
     listed('Not reviewed', [...filesWith(report, 'failed'), ...unread]),
     listed('Not checked', report.notChecked),
+    listed('Excused', excusedList(report)),
     listed('Skipped', filesWith(report, 'skipped')),
   ]);
   const findings = report.findings.filter(isUnresolved).map((finding) => {

@@ -1,5 +1,6 @@
 import type { Finding } from '../../core/finding.js';
 import type { FixAttempt, Report } from '../../core/report.js';
+import { excusedList } from '../excuses.js';
 import { agreementTable, describeReviewer, fixHeadline, OWN_FAMILY_NOTE, severityCounts } from '../facts.js';
 import { filesWith, pathText, stillOpen } from '../labels.js';
 import { patchLines } from '../patch.js';
@@ -106,6 +107,7 @@ export function coverage(report: Report): Content {
     'Not checked': report.notChecked,
     Checked: report.checked,
     Skipped: filesWith(report, 'skipped'),
+    Excused: excusedList(report),
     Reviewed: filesWith(report, 'reviewed'),
     Reviewers: report.reviewers.map(describeReviewer),
     Lenses: report.lenses,

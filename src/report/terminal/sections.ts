@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { FileResult, Report } from '../../core/report.js';
 import { clip, oneLine } from '../../core/text.js';
+import { excusedCount } from '../excuses.js';
 import {
   agreementTable,
   auditFacts,
@@ -39,7 +40,7 @@ function fileList(report: Report, status: FileResult['status'], room: number): s
   return fitList(paths, room - shared.length) + shared;
 }
 
-/** What the verdict does not cover: one line, and one more for files whose review failed. */
+/** What the verdict does not cover: one line, and one more each for files whose review failed and for what is excused. */
 export function gapLines(report: Report, view: View): string[] {
   const width = usableWidth(view);
   const notChecked = report.notChecked.map((item) => oneLine(item));
@@ -52,6 +53,7 @@ export function gapLines(report: Report, view: View): string[] {
   return [
     failed && paint(view.color, `Not reviewed: ${failed}`, 'red'),
     paint(view.color, [notCheckedText, skippedText].filter(Boolean).join(' · ') || silent, 'dim'),
+    report.excused?.length ? paint(view.color, `Excused: ${excusedCount(report)}`, 'dim') : '',
   ].filter(Boolean);
 }
 

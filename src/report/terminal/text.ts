@@ -1,5 +1,6 @@
 import type { Report } from '../../core/report.js';
 import { oneLine } from '../../core/text.js';
+import { excusedCount, excusedList } from '../excuses.js';
 import { describeReviewer } from '../facts.js';
 import { filesWith } from '../labels.js';
 import { renderPatch } from '../patch.js';
@@ -40,6 +41,7 @@ function fullLines(report: Report, view: View): string[] {
       ...bulletLines('Not checked', report.notChecked, view),
       ...bulletLines('Reviewed', filesWith(report, 'reviewed'), view),
       ...bulletLines('Skipped', filesWith(report, 'skipped'), view),
+      ...bulletLines(`Excused: ${excusedCount(report)}`, excusedList(report), view),
       ...bulletLines('Not reviewed', filesWith(report, 'failed'), view),
     ],
     warningLines(report, view),

@@ -102,6 +102,7 @@ function joinReviews(ctx: Context, shards: Report[]): Review {
     lenses: [...new Set(shards.flatMap(({ lenses }) => lenses))],
     findings: joinFindings(ctx, shards),
     filtered: shards.flatMap(({ filtered }) => filtered).sort(comparePlaces),
+    excused: shards.flatMap(({ excused = [] }) => excused.map((excuse) => ({ ...excuse, key: null }))),
     files: shards.flatMap(({ files }) => files).sort((a, b) => compareText(a.path, b.path)),
   });
 }

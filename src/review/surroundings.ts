@@ -1,0 +1,36 @@
+// What the local checks need to know besides the diff: the base, and what this clone's hook has excused.
+import { MARKERS } from '../checks/excuses.js';
+import type { Surroundings } from '../checks/run.js';
+import { linesHolding } from '../git/grep.js';
+import { describeObjects } from '../git/objects.js';
+import type { Context } from './context.js';
+import type { Request } from './request.js';
+
+export type Asker = Pick<Context, 'repo'> & Partial<Pick<Context, 'ledger'>>;
+export type Asked = Pick<Request, 'change' | 'personCommits' | 'previous'>;
+
+/** Whether a person stands behind the marked line with this key. Nobody does in a pull request. */
+export function isVouchedFor({ ledger }: Asker, { change, personCommits, previous }: Asked, key: string): boolean {
+  if (change.snapshot.kind === 'pr') return false;
+  // A fix keeps the markers of the commit that it mends, and gains none of its own.
+  const wasVouchedFor = previous?.review.excused?.some((excuse) => excuse.key === key);
+  return !!(personCommits || wasVouchedFor || ledger?.excuses.find(key));
+}
+
+export function surroundings(asker: Asker, asked: Asked): Surroundings {
+  const { repo, ledger } = asker;
+  if (!repo) return {};
+  const { kind, base } = asked.change.snapshot;
+  // An audit takes every line as new, and so has no base but what is committed.
+  const tree = kind === 'audit' ? (repo.head?.tree ?? base) : base;
+  let marked: Promise<Set<string>> | undefined;
+  return {
+    markedInBase: () => (marked ??= linesHolding(repo, tree, MARKERS)),
+    isVouchedFor: (key) => isVouchedFor(asker, asked, key),
+    // A push is judged under the config from before its first commit, which may be the one that added the entry.
+    allowedAtCommit: (key) => (kind === 'push' ? ledger?.excuses.find(key)?.reason : undefined),
+    async sizesOf(blobs) {
+      return new Map((await describeObjects(repo, blobs)).flatMap((info) => (info ? [[info.id, info.size]] : [])));
+    },
+  };
+}
