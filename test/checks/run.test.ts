@@ -31,7 +31,9 @@ describe('files', () => {
   test.each(['.env', 'api/.env.local', '.env.production', 'keys/id_rsa', 'cert.p12', 'a/.DS_Store', '.a.js.swp'])(
     'adding %s blocks',
     async (path) => {
-      expect(await findingsIn(path, 'A=1')).toMatchObject([{ file: path, line: null, blocking: true }]);
+      expect(await findingsIn(path, 'PASSWORD=tulip')).toContainEqual(
+        expect.objectContaining({ file: path, line: null, blocking: true }),
+      );
     },
   );
 
@@ -46,9 +48,9 @@ describe('files', () => {
     expect(findings[0].suggestion).toContain('git rm -r --cached -- web/node_modules ');
   });
 
-  test('a tracked file may change; a rename to .env may not', async () => {
+  test('a tracked file may change; a secret may not be renamed to .env', async () => {
     expect((await check([diffOf('.env', 'A=2', 'A=1')])).findings).toEqual([]);
-    const renamed = diffOf('.env', 'A=1', 'A=1', { status: 'renamed', oldPath: '.env.example' });
+    const renamed = diffOf('.env', 'PASSWORD=tulip', 'PASSWORD=tulip', { status: 'renamed', oldPath: '.env.example' });
     expect((await check([renamed])).findings).toHaveLength(1);
   });
 
@@ -57,6 +59,16 @@ describe('files', () => {
     expect((await check([big])).findings).toMatchObject([{ reviewers: ['oversized-files'] }]);
     expect((await check([big], { ignore: ['*.mp4'] })).findings).toEqual([]);
     expect((await check([{ ...big, status: 'renamed', oldBlob: 'b' }])).findings).toEqual([]);
+  });
+
+  test.each([
+    ['shrinks', 7e6, 0],
+    ['was too large already', 5_000_001, 0],
+    ['crosses the limit', 5e6, 1],
+  ])('a large file that %s', async (_name, oldSize, count) => {
+    const big = diffOf('data.bin', '', '', { content: 'too-large', size: 6e6 });
+    const sizesOf = async () => new Map([[big.oldBlob, oldSize]]);
+    expect((await check([big], {}, { sizesOf })).findings).toHaveLength(count);
   });
 
   test('`ignore` does not excuse secrets', async () => {

@@ -74,5 +74,6 @@ export function diffOf(path, newText, oldText = null, fields = {}) {
   };
 }
 
-export const check = (diffs, settings = {}) => runLocalChecks(diffs, { ...DEFAULT_CONFIG, ...settings });
+export const check = (diffs, settings = {}, surroundings = {}) =>
+  runLocalChecks(diffs, { ...DEFAULT_CONFIG, ...settings }, surroundings);
 export const findingsIn = async (path, text, settings) => (await check([diffOf(path, text)], settings)).findings;

@@ -14,6 +14,7 @@ test.each([
   { challenge: 'all' },
   { maxCycles: 99 },
   { ignore: ['src'] },
+  { allow: [{ paths: ['test/keys'], reason: 'made for tests' }] },
   { limits: { maxPackets: 1 } },
 ])('%j loosens the gate, and taking it back does not', (loose) => {
   expect([loosens({}, loose), loosens(loose, {})]).toEqual([Object.keys(loose), []]);

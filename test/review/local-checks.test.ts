@@ -12,12 +12,13 @@ test('--offline needs no model: it finds what blocks, leaves look-alikes alone, 
   expect(clean.code).toBe(0);
 
   box.stage({
-    '.env': 'MODE=local\n',
+    '.env': 'MODE=local\nPASSWORD=tulip\n',
+    '.env.development': 'VITE_API_URL=http://localhost:3000\n',
     'log.js': 'console.log(1);\n',
     'merged.js': `${'<'.repeat(7)} HEAD\na();\n${'='.repeat(7)}\nb();\n${'>'.repeat(7)} side\n`,
   });
   const { code, report } = await box.json(['run', '--offline']);
-  expect(report.findings.map(({ file }) => file).sort()).toEqual(['.env', 'log.js', 'merged.js']);
+  expect(report.findings.map(({ file }) => file).sort()).toEqual(['.env', '.env', 'log.js', 'merged.js']);
   expect(report).toMatchObject({ verdict: 'BLOCK', reviewers: [] });
   expect(code).toBe(1);
 });

@@ -1,11 +1,11 @@
 // A dotenv file is where secrets are kept, so a value there needs less to count as one than it does in code.
 import { wordSet } from '../../core/collections.js';
-import { isPlaceholder, type Secret } from './secret.js';
+import { isPlaceholder, type Secret, type Span } from './secret.js';
 import { isNoSecret, looksGenerated } from './values.js';
 
 /** Also one that is commented out. A line that assigns nothing is a value with no name. */
 const LINE =
-  /^[ \t#]*(?:(?:export[ \t]+)?([\w.-]+)[ \t]*[=:](?!\/\/)[ \t]*)?(?:"(.*)"|'(.*)'|(.*?))(?:[ \t]#.*|[ \t])?$/dgm;
+  /^[ \t#]*(?:(?:export[ \t]+)?([\w.-]+)[ \t]*[=:](?!\/\/)[ \t]*)?(?:"((?:[^"\\]|\\.)*)"|'([^']*)'|(\S(?:.*?\S)??|))(?:[ \t]{1,200}(?:#.*)?)?$/dgm;
 /** Blocks of ciphertext, and of what is published. */
 const ARMOUR =
   /-----BEGIN (AGE ENCRYPTED FILE|PGP MESSAGE|CERTIFICATE|PUBLIC KEY)-----[^-]*-----END \1-----|^\$ANSIBLE_VAULT;.*(?:\r?\n[\da-f]+)+|^U2FsdGVkX1(?:[\w+/]+\r?\n)*[\w+/]*=*$/gm;
@@ -49,6 +49,14 @@ function holdsSecret(name: string, value: string): boolean {
   return looksGenerated(literal) && (!IDENTIFIERS.has(lastWord) || /secret|session|token/i.test(name));
 }
 
+/** One span for each line, so that masks keep line numbers. A later line too short to hide much is left. */
+function lineSpans(text: string, start: number, end: number): Span[] {
+  const lines = [...text.slice(start, end).matchAll(/\S(?:.*\S)?/g)].filter(
+    ([line], at) => at === 0 || line.length >= 6,
+  );
+  return lines.map(({ index, 0: line }) => ({ start: start + index, end: start + index + line.length }));
+}
+
 export function findEnvSecrets(text: string): Secret[] {
   return [...withoutArmour(text).matchAll(LINE)].flatMap((match): Secret[] => {
     const name = match[1] ?? '';
@@ -59,8 +67,8 @@ export function findEnvSecrets(text: string): Secret[] {
     const secret = (kind: string, from: number, to: number): Secret[] => {
       const value = { start: start + from, end: start + to };
       const standsAlone = STANDS_ALONE.test(whole.slice(from, to));
-      const span = standsAlone ? value : { start: match.indices?.[1]?.[0] ?? start, end: value.end };
-      return [{ kind, spans: [span], value, guessed: true }];
+      const masked = standsAlone ? value.start : (match.indices?.[1]?.[0] ?? start);
+      return [{ kind, spans: lineSpans(text, masked, value.end), value, guessed: true }];
     };
     for (const [kind, pattern] of [
       ['url-password', LOGIN],

@@ -10,6 +10,8 @@ const PUBLIC_NAME =
 const PRIVATE_NAME = /pass|pwd|secret|private|service[_-]?role|admin|master|server[_-]?key|signing|mnemonic/i;
 const LABEL_NAME = /label|hint|placeholder|title|message|error|prompt|forgot|invalid/i;
 const FIREBASE_CLIENT = /authDomain|auth_domain|messaging_?Sender_?Id|mobilesdk_app_id|GCM_SENDER_ID/i;
+/** DocSearch's settings, which hold Algolia's key for searching and end up in every page. */
+const SEARCH_BOX = /(?:algolia: ?|docsearch\()\{[^}]*$/i;
 const SAYS_PRODUCTION = /^[^#\n]{0,80}(?:ENV|ENVIRONMENT|PROFILES_ACTIVE)["']?[ \t]{0,9}[=:][ \t]{0,9}["']?prod/im;
 const SERVER =
   /([\w.-]{0,60}?)(?:host(?:name)?|server|url|uri|endpoint)["']? ?[=:] ?["']?(?:[\w:+]{2,30}:\/\/)?(?:[^\s@/]{1,200}@)?([\w.-]{1,253})/gi;
@@ -45,9 +47,10 @@ function isFixtureJwt(token: string): boolean {
 }
 
 function isPublicByDesign({ kind, guessed, value, name, before, after }: Sighting): boolean {
-  if (kind === 'jwt' || value.startsWith('eyJ')) return isPublicJwt(value);
+  if (value.startsWith('eyJ')) return isPublicJwt(value);
   if (PRIVATE_NAME.test(name) || kind === 'url-password') return false;
-  if (kind !== 'google-api-key') return guessed && PUBLIC_NAME.test(name);
+  if (!value.startsWith('AIza'))
+    return guessed && (PUBLIC_NAME.test(name) || (name === 'apiKey' && SEARCH_BOX.test(before)));
   // Google's keys share one format, whether they name a Firebase app or pay for a model.
   if (/firebase/i.test(name) || (PUBLIC_NAME.test(name) && /maps?(?![a-z])/i.test(name))) return true;
   return /^(?:api_?key|current_key)$/i.test(name) && FIREBASE_CLIENT.test(before + after);

@@ -1,5 +1,5 @@
 import { isPlaceholder, type Secret } from './secret.js';
-import { isNoSecret, readsAsWords } from './values.js';
+import { isNoSecret, looksGenerated, readsAsWords } from './values.js';
 
 const NAME = /(pass(?:word|wd|phrase)|_pass|_pwd|secret|(?:api|secret|access|private|auth)[_-]?key|token)/.source;
 const TYPE = /(?:: ?(?:string|str|&str))?/.source;
@@ -20,6 +20,8 @@ function looksSecret(name: string, value: string, quoted: boolean): boolean {
   if (!/\d/.test(value) || !/[a-z]/i.test(value) || new Set(value).size < 6) return false;
   // A password may be made of words. Unquoted, such a value is more likely a variable's name.
   if (/pass|pwd/i.test(name)) return quoted ? !isMadeUp(value) : !isMadeUp(value) && !readsAsWords(value);
+  // A token in a query takes the rest of the query with it.
+  if (/&\w+=/.test(value) && !looksGenerated(value) && !/pass|pwd/i.test(value)) return false;
   return value.length >= 16 && !isMadeUp(value) && !readsAsWords(value) && !/^0x[\da-f]{40}$/i.test(value);
 }
 

@@ -3,7 +3,7 @@
 const TEST = /(?:^|\/)(?:(?:__)?(?:tests?|specs?|fixtures?|mocks?)(?:__)?\/|testdata\/|test_)|[._](?:test|spec)\./;
 export const ENV_FILE = /(?:^|\/)\.env(?:\.[\w.-]+)?$/;
 export const SHARED_ENV_FILE =
-  /[.-](?:example|sample|template|tmpl|tpl|dist|defaults?|schema|test|ci|vault|enc|gpg|age|[jt]s|md)$/i;
+  /[.-](?:example|sample|template|tmpl|tpl|dist|defaults?|schema|test|ci|vault|enc|gpg|age|[jt]s|md)$|\.env\.(?:example|sample|template)\.[\w.-]+$/i;
 const TRANSLATION =
   /(?:^|\/)(?:_?locales?|i18n|l10n|intl|langs?|languages|translations?)\/|\.(?:pot?|arb|xli?ff?|ftl|resx|(?:xc)?strings)$|(?:^|\/)messages(?:[_.][\w-]+)?\.\w+$/i;
 

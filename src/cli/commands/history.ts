@@ -4,6 +4,8 @@ import { join, resolve } from 'node:path';
 import { userCacheDir } from '../../core/paths.js';
 import type { Report } from '../../core/report.js';
 import { printable } from '../../core/text.js';
+import { runningAgent } from '../../models/author.js';
+import { withoutAllowSteps } from '../../report/excuses.js';
 import { renderJson } from '../../report/json.js';
 import { renderLog } from '../../report/log.js';
 import { renderStats } from '../../report/stats.js';
@@ -39,7 +41,8 @@ export async function showCommand(
   flags: OutputOptions & { raw?: boolean; open?: boolean },
 ): Promise<number> {
   checkOutputPath(invocation, flags.output);
-  const { report, replies } = findRun(await storeHere(invocation), tell, run);
+  const { report: stored, replies } = findRun(await storeHere(invocation), tell, run);
+  const report = runningAgent(invocation.env) ? withoutAllowSteps(stored) : stored;
   if (flags.raw) {
     const sections = replies.map(
       ({ cycle, role, model, text }) => `===== cycle ${cycle} · ${role} · ${model} =====\n${text}`,

@@ -8,6 +8,7 @@ import { reportSchema } from '../../core/report-schema.js';
 import { oneLine } from '../../core/text.js';
 import { findRepo } from '../../git/repo.js';
 import type { Target } from '../../git/snapshot.js';
+import { withoutAllowSteps } from '../../report/excuses.js';
 import { renderReport } from '../../report/render.js';
 import type { Host } from '../../review/host.js';
 import { openStore, type Store } from '../../store/store.js';
@@ -117,7 +118,7 @@ export const TOOLS: Record<string, Tool> = {
     input: z.strictObject({ run: optional("The run's id. Default: the last.", text), ...common }),
     output: reportSchema,
     async run(host, { run }) {
-      const { report } = findRun(await storeOf(host), noteOn(host), run);
+      const report = withoutAllowSteps(findRun(await storeOf(host), noteOn(host), run).report);
       return { text: await textOf(report, true), data: report };
     },
   }),
