@@ -43,22 +43,21 @@ export async function applyExcuses(
   const allowed = allowMatcher(allow);
   const blobs = new Map(diffs.map(({ path, newBlob }) => [path, newBlob]));
   const trimmed = ({ lines }: Hit): string[] => lines.map(({ text }) => text.trim());
-  const inBase = hits.some(isMarked) ? await grounds.markedInBase?.() : undefined;
 
-  const excuseFor = (hit: Hit, file: string): Pick<Excuse, 'by' | 'reason' | 'key'> | null => {
+  const excuseFor = async (hit: Hit, file: string): Promise<Pick<Excuse, 'by' | 'reason' | 'key'> | null> => {
     const lines = trimmed(hit);
     const key = digest([hit.check, file, lines.length > 0 ? lines : blobs.get(file)]);
     const reason = allowed(hit.check, file) ?? grounds.allowedAtCommit?.(key);
     if (reason !== undefined) return { by: 'allow', reason, key };
     if (!isMarked(hit)) return null;
-    if (lines.every((line) => inBase?.has(line))) return { by: 'marker', reason: 'the base has this line', key: null };
-    return grounds.isVouchedFor?.(digest(lines))
-      ? { by: 'marker', reason: 'a person committed this line', key: digest(lines) }
-      : null;
+    const marker = { by: 'marker', key: digest(lines) } as const;
+    if (grounds.isVouchedFor?.(marker.key)) return { ...marker, reason: 'a person committed this line' };
+    const inBase = await grounds.markedInBase?.();
+    return lines.every((line) => inBase?.has(line)) ? { ...marker, reason: 'the base has this line', key: null } : null;
   };
   for (const hit of hits) {
     const { check, file, lines, detail } = hit;
-    const excuse = file === null ? null : excuseFor(hit, file);
+    const excuse = file === null ? null : await excuseFor(hit, file);
     if (excuse && file !== null) excused.push({ check, file, line: lines[0]?.line ?? null, ...excuse });
     else standing.push(isMarked(hit) ? { ...hit, detail: `${detail} ${UNTRUSTED_MARKER}` } : hit);
   }

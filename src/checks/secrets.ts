@@ -8,7 +8,7 @@ import { type AddedLine, addedLines, type Hit, hunkText, toFindings } from './hi
 import { Masker } from './mask.js';
 import { findEnvSecrets } from './secrets/dotenv.js';
 import { isHarmless } from './secrets/harmless.js';
-import { isOwnEnvFile, isTestFile } from './secrets/places.js';
+import { isOwnEnvFile, isTestFile, KEY_FILE } from './secrets/places.js';
 import type { Secret } from './secrets/secret.js';
 
 const titleFor = (kind: string): string => `A secret is being added (${kind})`;
@@ -56,6 +56,16 @@ function hitsIn(diff: FileDiff, text: string, secrets: readonly Secret[]): Hit[]
   return hits.sort((a, b) => (a.lines[0]?.line ?? 0) - (b.lines[0]?.line ?? 0));
 }
 
+/** A file of keys is known by its name alone. Where it is allowed, all but its comments and PEM headers is masked. */
+function wholeKeyFile(text: string): Secret {
+  const lines = [...text.matchAll(/(?<=^[ \t]{0,40})[^\s#-].{7,4095}/gm)];
+  return {
+    kind: 'key-file',
+    spans: lines.map(({ index, 0: line }) => ({ start: index, end: index + line.length })),
+    guessed: true,
+  };
+}
+
 /** Secrets on added lines. Whole files are read, since a key's header may be far from the lines that changed. */
 export async function secretHits(diffs: readonly FileDiff[], masker: Masker): Promise<Hit[]> {
   const sides = (['new', 'old'] as const).flatMap((side) =>
@@ -64,8 +74,9 @@ export async function secretHits(diffs: readonly FileDiff[], masker: Masker): Pr
   const found = await masker.learnAll(sides.map(({ text }) => text));
   return sides.flatMap(({ diff, side, text }, index) => {
     const secrets = found[index] ?? [];
-    const inEnvFile = isOwnEnvFile(side === 'new' ? diff.path : diff.oldPath) ? findEnvSecrets(text) : [];
-    masker.learnFound(text, inEnvFile);
+    const path = side === 'new' ? diff.path : diff.oldPath;
+    const inEnvFile = isOwnEnvFile(path) ? findEnvSecrets(text) : [];
+    masker.learnFound(text, KEY_FILE.test(path) ? [wholeKeyFile(text)] : inEnvFile);
     return side === 'new' ? hitsIn(diff, text, [...secrets, ...inEnvFile]) : [];
   });
 }

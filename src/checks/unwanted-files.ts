@@ -6,7 +6,7 @@ import { allowMatcher } from './excuses.js';
 import type { Hit } from './hit.js';
 import { findEnvSecrets, withoutArmour } from './secrets/dotenv.js';
 import { isHarmless } from './secrets/harmless.js';
-import { ENV_FILE, SHARED_ENV_FILE } from './secrets/places.js';
+import { ENV_FILE, KEY_FILE, SHARED_ENV_FILE } from './secrets/places.js';
 
 interface Accident {
   /** Its match ends where the unwanted file or folder ends. */
@@ -36,7 +36,7 @@ const ACCIDENTS: readonly Accident[] = [
     category: 'security',
   },
   {
-    pattern: /(?:^|\/)(?:id_(?:rsa|dsa|ecdsa|ed25519)|master\.key|[._]netrc|\.pgpass)$|\.(?:p12|pfx|jks|keystore|ppk)$/,
+    pattern: KEY_FILE,
     unless: /(?:^|\/)debug\.keystore$/,
     isFine: (text) => withoutArmour(text).trim() === '',
     what: 'A file of keys or passwords',

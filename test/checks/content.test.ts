@@ -142,7 +142,7 @@ test('a development default is masked, and a plain word only where it is assigne
   expect(masker.mask('image: postgres')).toBe('image: postgres');
 });
 
-test.each(['A', 'A=', ' ', '"', "A='\n", '://a:', '${', '-----BEGIN CERTIFICATE-----', 'a #'])(
+test.each(['A', 'A=', ' ', '"', "A='\n", '://a:', '${', '{{', '$(', 'a1B', '-----BEGIN CERTIFICATE-----', 'a #'])(
   'a long run of %j does not stall the reading of an environment file',
   async (unit) =>
     void (await findingsIn('.env', `B=x${unit.repeat(unit.includes('\n') ? 3000 : 300_000 / unit.length)}y`)),

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { validateLayer } from '../../src/config/validate.js';
 import { globMatcher } from '../../src/core/glob.js';
+import { isVouchedFor } from '../../src/review/surroundings.js';
 import { APPROVE } from '../support/cart.mjs';
 import { InProcessSandbox } from '../support/in-process.mjs';
 import { check, diffOf, githubToken, privateKey } from './support.js';
@@ -30,7 +31,7 @@ async function clone(files = {}, review = () => APPROVE) {
 describe('allow', () => {
   const diffs = () => [
     diffOf('lab/tls.key', keyText()),
-    diffOf('lab/a.p12', ''),
+    diffOf('lab/a.p12', '', null, { content: 'binary', newText: null }),
     diffOf('lab/a.txt', `${'<'.repeat(7)} HEAD\n`),
     diffOf('lab/big.bin', '', null, { content: 'too-large', size: 6e6 }),
   ];
@@ -42,6 +43,16 @@ describe('allow', () => {
     const narrow = await check(diffs(), { allow: [entry(['lab'], ['secrets', 'oversized-files'])] });
     expect(names(narrow)).toEqual(['conflict-markers', 'accidental-files']);
     expect(names(await check(diffs(), { allow: [entry(['other'])] }))).toHaveLength(4);
+  });
+
+  test.each([
+    ['config/master.key', 'ab12'.repeat(8)],
+    ['.netrc', 'machine acme.io login app password tulips'],
+    ['.env', 'SMTP_PASS=tulips'],
+  ])('leaves %s masked, though nothing in it has a known format', async (path, text) => {
+    const { findings, masker } = await check([diffOf(path, text)], { allow: [entry([path])] });
+    expect(findings).toEqual([]);
+    expect(masker.mask(text)).toMatch(/^\[MASKED:[\w:-]+\]$/);
   });
 
   test('for one file leaves the rest of its folder blocked', async () => {
@@ -125,6 +136,12 @@ describe('a marker', () => {
     expect(await box.reviewgate(['run'])).toMatchObject({ code: 1, output: expect.stringContaining('marker') });
     box.git('commit', '-q', '--no-verify', '-m', 'past the hook');
     expect((await push()).code).toBe(1);
+  });
+
+  test('counts for nothing in a pull request, whoever committed it here', async () => {
+    const asker = { repo: {}, ledger: { excuses: { find: () => ({}) } } };
+    const vouched = (kind) => isVouchedFor(asker, { change: { snapshot: { kind } } }, 'key');
+    expect(['push', 'pr'].map(vouched)).toEqual([true, false]);
   });
 
   test('covers only its own line', async () => {

@@ -9,7 +9,7 @@ const LINE =
 /** Blocks of ciphertext, and of what is published. */
 const ARMOUR =
   /-----BEGIN (AGE ENCRYPTED FILE|PGP MESSAGE|CERTIFICATE|PUBLIC KEY)-----[^-]*-----END \1-----|^\$ANSIBLE_VAULT;.*(?:\r?\n[\da-f]+)+|^U2FsdGVkX1(?:[\w+/]+\r?\n)*[\w+/]*=*$/gm;
-const VARIABLE = /\$\{\w+(?::?\?[^}]*)?\}|\$\([^)]*\)|\$[A-Z_][A-Z\d_]*\b|\{\{[^}]*\}\}|^<[^>]*>$/g;
+const VARIABLE = /\$\{\w+(?::?\?[^}]{0,200})?\}|\$\([^)]{0,200}\)|\$[A-Z_][A-Z\d_]*\b|\{\{[^}]{0,200}\}\}|^<[^>]*>$/g;
 const LOGIN = /:\/\/[^\s:/@]*:([^\s/]+)@[\w.${}-]/d;
 /** In a connection string or a query. */
 const PARAMETER = /[;?& ](?:password|pwd|secret|token|(?:api_?|account)?key)=([^\s;&]+)/di;
@@ -49,9 +49,9 @@ function holdsSecret(name: string, value: string): boolean {
   return looksGenerated(literal) && (!IDENTIFIERS.has(lastWord) || /secret|session|token/i.test(name));
 }
 
-/** One span for each line, so that masks keep line numbers. A later line too short to hide much is left. */
+/** Spans that end with their lines, so that masks keep line numbers. A short remainder is left unmasked. */
 function lineSpans(text: string, start: number, end: number): Span[] {
-  const lines = [...text.slice(start, end).matchAll(/\S(?:.*\S)?/g)].filter(
+  const lines = [...text.slice(start, end).matchAll(/\S(?:.{0,4094}\S)?/g)].filter(
     ([line], at) => at === 0 || line.length >= 6,
   );
   return lines.map(({ index, 0: line }) => ({ start: start + index, end: start + index + line.length }));

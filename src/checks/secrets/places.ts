@@ -4,6 +4,8 @@ const TEST = /(?:^|\/)(?:(?:__)?(?:tests?|specs?|fixtures?|mocks?)(?:__)?\/|test
 export const ENV_FILE = /(?:^|\/)\.env(?:\.[\w.-]+)?$/;
 export const SHARED_ENV_FILE =
   /[.-](?:example|sample|template|tmpl|tpl|dist|defaults?|schema|test|ci|vault|enc|gpg|age|[jt]s|md)$|\.env\.(?:example|sample|template)\.[\w.-]+$/i;
+export const KEY_FILE =
+  /(?:^|\/)(?:id_(?:rsa|dsa|ecdsa|ed25519)|master\.key|[._]netrc|\.pgpass)$|\.(?:p12|pfx|jks|keystore|ppk)$/;
 const TRANSLATION =
   /(?:^|\/)(?:_?locales?|i18n|l10n|intl|langs?|languages|translations?)\/|\.(?:pot?|arb|xli?ff?|ftl|resx|(?:xc)?strings)$|(?:^|\/)messages(?:[_.][\w-]+)?\.\w+$/i;
 

@@ -36,12 +36,12 @@ export function readsAsWords(value: string): boolean {
 /** Whether some part of it is what a key or password generator would print. */
 export function looksGenerated(value: string): boolean {
   const isMixed = (part: string): boolean =>
-    part.length >= 8 && [/[a-z]/, /[A-Z]/, /\d/].every((kind) => kind.test(part)) && !readsAsWords(part);
+    [/[a-z]/, /[A-Z]/, /\d/].every((kind) => kind.test(part)) && !readsAsWords(part);
   const isLongNoise = (run: string): boolean => !readsAsWords(run) || /[b-df-hj-np-tv-xz]{6}|^[\da-f]+$/i.test(run);
   return (
     UUID.test(value) ||
-    value.split(/[\s:/@?&=,;.]/).some(isMixed) ||
-    (value.match(/[A-Za-z\d]{16,}/g) ?? []).some(isLongNoise)
+    (value.match(/[^\s:/@?&=,;.]{8,256}/g) ?? []).some(isMixed) ||
+    (value.match(/[A-Za-z\d]{16,256}/g) ?? []).some(isLongNoise)
   );
 }
 
