@@ -81,10 +81,17 @@ export async function secretHits(diffs: readonly FileDiff[], masker: Masker): Pr
   });
 }
 
-/** The secret check alone. What `allow` or a marker lets through is added to `excused`. */
+export interface Excuses {
+  allow?: readonly Allowance[];
+  grounds?: Grounds;
+  /** Gains what `allow` or a marker lets through. */
+  excused?: Excuse[];
+}
+
+/** The secret check alone. */
 export async function findSecretsAdded(
   diffs: readonly FileDiff[],
-  { allow = [], grounds = {}, excused }: { allow?: readonly Allowance[]; grounds?: Grounds; excused?: Excuse[] } = {},
+  { allow = [], grounds = {}, excused }: Excuses = {},
 ): Promise<Finding[]> {
   const masker = new Masker();
   const sorted = await applyExcuses(await secretHits(diffs, masker), diffs, allow, grounds);

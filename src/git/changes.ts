@@ -10,7 +10,7 @@ export const LINK_MODE = '120000';
 export const SUBMODULE_MODE = '160000';
 
 // The rename limit and the hiding of submodules are settings that even plumbing obeys.
-const RAW_DIFF = ['diff-tree', '-r', '-z', '--raw', '--no-abbrev', '-M', '-l1000', '--ignore-submodules=none'];
+export const RAW_DIFF = ['diff-tree', '-r', '-z', '--raw', '--no-abbrev', '-M', '-l1000', '--ignore-submodules=none'];
 const STATUSES: Record<string, ChangedFile['status']> = { A: 'added', D: 'deleted', R: 'renamed' };
 const COLON = 0x3a;
 

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { sortedOnce } from '../core/collections.js';
 import { UsageError } from '../core/errors.js';
 import { nearMiss } from '../core/suggest.js';
 import { describeObjects, type ObjectInfo, readObjects } from './objects.js';
@@ -87,9 +88,19 @@ const FIXED_IDENTITY = Object.fromEntries(
   ]),
 );
 
+/** Writes a commit that no ref points at. The same content gives the same id. */
+export function standInCommit(repo: Repo, { tree, parents, message }: Omit<Commit, 'id'>): Promise<string> {
+  const args = ['commit-tree', '--no-gpg-sign', ...parents.flatMap((id) => ['-p', id]), tree];
+  return git(repo, args, { input: `${message}\n`, env: FIXED_IDENTITY });
+}
+
+const MERGE_TREE = [
+  ...['-c', 'merge.conflictStyle=merge'],
+  ...['merge-tree', '--write-tree', '--no-messages', '--allow-unrelated-histories'],
+];
+
 async function mergeTwo(repo: Repo, ours: string, theirs: string): Promise<string> {
-  const merge = ['merge-tree', '--write-tree', '--no-messages', '--allow-unrelated-histories', ours, theirs];
-  const { stdout, stderr } = await runGit(repo, ['-c', 'merge.conflictStyle=merge', ...merge], { okCodes: 'any' });
+  const { stdout, stderr } = await runGit(repo, [...MERGE_TREE, ours, theirs], { okCodes: 'any' });
   const tree = /^[0-9a-f]{40,64}\n/.exec(stdout.toString())?.[0].trim();
   if (tree) return tree;
   throw new GitError(
@@ -108,6 +119,41 @@ export async function automaticMerge(repo: Repo, parents: readonly string[]): Pr
   if (!second) return git(repo, ['rev-parse', `${first}^{tree}`]);
   const tree = await mergeTwo(repo, first, second);
   if (rest.length === 0) return tree;
-  const commitTree = ['commit-tree', '--no-gpg-sign', '-p', first, '-p', second, '-m', 'merge', tree];
-  return automaticMerge(repo, [await git(repo, commitTree, { env: FIXED_IDENTITY }), ...rest]);
+  return automaticMerge(repo, [
+    await standInCommit(repo, { tree, parents: [first, second], message: 'merge' }),
+    ...rest,
+  ]);
+}
+
+/** Each pair's automatic merge, in one process. Empty before git 2.39, which has no `--stdin`. */
+async function mergePairs(repo: Repo, pairs: readonly string[]): Promise<Map<string, string>> {
+  if (pairs.length === 0) return new Map();
+  const input = `${pairs.join('\n')}\n`;
+  const { exitCode, stdout } = await runGit(repo, [...MERGE_TREE, '--name-only', '--stdin'], { input, okCodes: 'any' });
+  // A record is a status, a tree, the names of the files in conflict, and an empty field.
+  const records = exitCode === 0 ? stdout.toString('latin1').split('\0\0').slice(0, -1) : [];
+  if (records.length !== pairs.length) return new Map();
+  return new Map(pairs.map((pair, at) => [pair, records[at]?.split('\0')[1] ?? '']));
+}
+
+/** `automaticMerge` for each list of parents. Only a merge of three or more takes processes of its own. */
+export async function automaticMerges(repo: Repo, lists: readonly (readonly string[])[]): Promise<string[]> {
+  const keysOf = (count: number): string[] =>
+    sortedOnce(lists.flatMap((parents) => (parents.length === count ? parents.join(' ') : [])));
+  const alone = keysOf(1);
+  const [known, trees] = await Promise.all([
+    mergePairs(repo, keysOf(2)),
+    describeObjects(
+      repo,
+      alone.map((id) => `${id}^{tree}`),
+    ),
+  ]);
+  for (const [at, tree] of trees.entries()) if (tree) known.set(alone[at] ?? '', tree.id);
+  const merged: string[] = [];
+  for (const parents of lists) {
+    const tree = known.get(parents.join(' ')) ?? (await automaticMerge(repo, parents));
+    known.set(parents.join(' '), tree);
+    merged.push(tree);
+  }
+  return merged;
 }

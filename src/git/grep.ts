@@ -1,4 +1,4 @@
-import { decodeText, splitLines } from '../core/text.js';
+import { decodeText, splitLines } from '../core/encoding.js';
 import { type GitPlace, runGit } from './run.js';
 
 /** The lines of a tree's files that hold any of `words`, trimmed. */

@@ -1,8 +1,9 @@
-import type { ChangedFile, Snapshot } from '../core/change.js';
+import type { ChangedFile } from '../core/change.js';
+import { sortedOnce } from '../core/collections.js';
 import { UsageError } from '../core/errors.js';
-import { oneLine, plural, splitLines } from '../core/text.js';
+import { oneLine, splitLines } from '../core/text.js';
 import { listChangesOfEach } from './changes.js';
-import { automaticMerge, type Commit, listCommits, shortId } from './commits.js';
+import { automaticMerges, type Commit, listCommits } from './commits.js';
 import { describeObjects } from './objects.js';
 import type { Repo } from './repo.js';
 import { GitError, git } from './run.js';
@@ -14,10 +15,34 @@ export interface PushUpdate {
   remoteSha: string;
 }
 
+export interface Push {
+  updates: PushUpdate[];
+  /** The destination as it was typed: a remote's name, a URL or a path. */
+  remote: string;
+  /** Where git has connected for this push. Absent for one that is only foreseen. */
+  url?: string;
+}
+
 export interface PushedCommit extends Commit {
-  /** The tree to compare it with: its parent's, or for a merge the automatic result. */
-  base: string;
+  /** From its parent, or for a merge from the automatic result. */
   changes: ChangedFile[];
+}
+
+/** A ref that is pushed, with the commit that it leads to. */
+export interface PushedRef extends PushUpdate {
+  tip: string;
+}
+
+/** What one pushed ref adds to published history, less the upstream work that it merged in. */
+export interface NetChange {
+  ref: PushedRef;
+  /** Oldest first. */
+  commits: PushedCommit[];
+  /** The published commit that they build on, the first of them if there are several. */
+  baseCommit: string | null;
+  base: string;
+  head: string;
+  files: ChangedFile[];
 }
 
 const OBJECT_ID = /^(?:[0-9a-f]{40}|[0-9a-f]{64})$/;
@@ -46,68 +71,100 @@ export async function currentTips(repo: Repo): Promise<string[]> {
   return splitLines(await git(repo, ['rev-list', '--no-walk', '--all']));
 }
 
+/** The refs that lead to a commit. A deletion does not, nor does a tag of a blob or a tree. */
+export async function refsWithCommits(repo: Repo, updates: readonly PushUpdate[]): Promise<PushedRef[]> {
+  const sent = updates.filter(({ localSha }) => !NO_OBJECT.test(localSha));
+  const tips = await describeObjects(
+    repo,
+    sent.map(({ localSha }) => `${localSha}^{}`),
+  );
+  return sent.flatMap((update, at) => {
+    const tip = tips[at];
+    if (!tip) throw new GitError(`${update.localRef} points at ${update.localSha}, which this repository lacks`);
+    return tip.type === 'commit' ? [{ ...update, tip: tip.id }] : [];
+  });
+}
+
+/** A remote's tip may never have been fetched, and one from before `install` may have been pruned. */
+const LENIENT = ['--ignore-missing', '--missing=allow-any'];
+
+function revisions(refs: readonly PushedRef[], exclude: readonly string[]): string[] {
+  const known = exclude.filter((id) => OBJECT_ID.test(id) && !NO_OBJECT.test(id));
+  return [...new Set([...refs.map(({ tip }) => tip), ...known.map((id) => `^${id}`)])];
+}
+
+/** The commits of `refs` that no `exclude` tip reaches, newest first. */
+export async function commitsBeyond(
+  repo: Repo,
+  refs: readonly PushedRef[],
+  exclude: readonly string[],
+): Promise<string[]> {
+  const input = `${revisions(refs, exclude).join('\n')}\n`;
+  return splitLines(await git(repo, ['rev-list', ...LENIENT, '--stdin'], { input }));
+}
+
 /** Parents of `commits` that are not among them, in the order that they are met. */
 function outsideParents(commits: readonly Commit[]): string[] {
   const inside = new Set(commits.map((commit) => commit.id));
   return [...new Set(commits.flatMap((commit) => commit.parents))].filter((id) => !inside.has(id));
 }
 
-async function withOwnWork(repo: Repo, commits: readonly Commit[]): Promise<PushedCommit[]> {
-  const boundary = outsideParents(commits);
-  const known = boundary.length > 0 ? await listCommits(repo, boundary, ['--no-walk']) : [];
-  const trees = new Map([...known, ...commits].map((commit) => [commit.id, commit.tree]));
-  const based: (Commit & { base: string })[] = [];
-  for (const commit of commits) {
-    const parentTree = commit.parents.length === 1 ? trees.get(commit.parents[0] ?? '') : undefined;
-    based.push({ ...commit, base: parentTree ?? (await automaticMerge(repo, commit.parents)) });
+/** Those of `commits`, which are oldest first, that `tips` reach. */
+function reachedFrom<C extends Commit>(tips: readonly string[], commits: readonly C[]): C[] {
+  const reached = new Set(tips);
+  for (const { id, parents } of commits.toReversed()) {
+    if (reached.has(id)) for (const parent of parents) reached.add(parent);
   }
-  const changes = await listChangesOfEach(repo, based);
-  return based.map((commit, at) => ({ ...commit, changes: changes[at] ?? [] }));
+  return commits.filter(({ id }) => reached.has(id));
 }
 
-/**
- * The commits of `update` that no remote has (with `remote`: that this one lacks) and that no `exclude` tip reaches,
- * oldest first. Null for a deletion, or for a tag of something other than a commit.
- */
-export async function unpushedCommits(
-  repo: Repo,
-  update: PushUpdate,
-  { exclude, remote }: { exclude: readonly string[]; remote?: string },
-): Promise<{ tip: string; commits: PushedCommit[] } | null> {
-  if (NO_OBJECT.test(update.localSha)) return null;
-  const [tip] = await describeObjects(repo, [`${update.localSha}^{}`]);
-  if (!tip) throw new GitError(`${update.localRef} points at ${update.localSha}, which this repository lacks`);
-  if (tip.type !== 'commit') return null;
-  const others = [update.remoteSha, ...exclude].filter((id) => OBJECT_ID.test(id) && !NO_OBJECT.test(id));
-  const remotes = remote === undefined ? '--remotes' : `--remotes=${remote}/*`;
-  // The remote's tip may never have been fetched, and an excluded one may have been pruned.
-  const options = ['--ignore-missing', '--missing=allow-any', '--not', remotes, '--not'];
-  const commits = await listCommits(repo, [tip.id, ...others.map((id) => `^${id}`)], options);
-  return { tip: tip.id, commits: await withOwnWork(repo, commits) };
+/** One ref for each new tip, a branch if there is one. A tag only names a commit that another ref brings. */
+function refsWithOwnWork(refs: readonly PushedRef[], commits: readonly Commit[]): PushedRef[] {
+  const isTag = ({ remoteRef }: PushedRef): boolean => remoteRef.startsWith('refs/tags/');
+  const ids = new Set(commits.map(({ id }) => id));
+  const inner = new Set(commits.flatMap(({ parents }) => parents));
+  const wanted = [...refs.filter((ref) => !isTag(ref)), ...refs.filter((ref) => isTag(ref) && !inner.has(ref.tip))];
+  return wanted.filter(({ tip }) => ids.delete(tip));
 }
 
-/**
- * The net change of all the `commits` that `unpushedCommits` gave, less the upstream work that they merged in.
- * `baseCommit` is the published commit that they build on, the first of them if there are several.
- */
-export async function netSnapshot(
+/** Each list of commits, without those that another in the list reaches. Two processes, however many lists. */
+async function withoutAncestors(repo: Repo, lists: readonly string[][]): Promise<string[][]> {
+  const ids = sortedOnce(lists.filter((list) => list.length > 1).flat());
+  if (ids.length === 0) return [...lists];
+  // No path from one of them to another leads below an ancestor that all of them share.
+  const shared = await git(repo, ['merge-base', '--octopus', ...ids], { okCodes: [1] });
+  const graph = await listCommits(repo, shared ? [...ids, `^${shared}`] : ids);
+  const parentsOf = new Map(graph.map(({ id, parents }) => [id, parents]));
+  return lists.map((list) => {
+    if (list.length < 2) return list;
+    const parents = list.flatMap((id) => parentsOf.get(id) ?? []);
+    const below = new Set([shared, ...reachedFrom(parents, graph).map(({ id }) => id)]);
+    return list.filter((id) => !below.has(id));
+  });
+}
+
+/** The net change of each ref that has commits which no remote has, and which no `exclude` tip reaches. */
+export async function netChanges(
   repo: Repo,
-  tip: string,
-  commits: readonly Commit[],
-): Promise<Snapshot & { baseCommit: string | null }> {
-  let starts = commits.length > 0 ? outsideParents(commits) : [tip];
-  if (starts.length > 1) {
-    const independent = await git(repo, ['merge-base', '--independent', ...starts]);
-    starts = starts.filter((id) => independent.includes(id));
-  }
-  return {
-    kind: 'push',
-    base: await automaticMerge(repo, starts),
-    head: commits.find((commit) => commit.id === tip)?.tree ?? (await automaticMerge(repo, [tip])),
-    label: `${plural(commits.length, 'commit')} up to ${shortId(tip)}`,
-    commit: tip,
-    messages: commits.map((commit) => commit.message),
-    paths: [],
-    baseCommit: starts[0] ?? null,
-  };
+  refs: readonly PushedRef[],
+  exclude: readonly string[],
+): Promise<NetChange[]> {
+  if (refs.length === 0) return [];
+  const listed = await listCommits(repo, revisions(refs, exclude), [...LENIENT, '--not', '--remotes', '--not']);
+  const working = refsWithOwnWork(refs, listed);
+  const histories = working.map(({ tip }) => reachedFrom([tip], listed));
+  const starts = await withoutAncestors(repo, histories.map(outsideParents));
+  const bases = await automaticMerges(repo, [...listed.map(({ parents }) => parents), ...starts]);
+  const trees = [...listed.map(({ tree }) => tree), ...histories.map((history) => history.at(-1)?.tree ?? '')];
+  const pairs = trees.map((tree, at) => ({ base: bases[at] ?? '', tree }));
+  const changes = await listChangesOfEach(repo, pairs);
+  const commits = new Map(listed.map((commit, at) => [commit, { ...commit, changes: changes[at] ?? [] }]));
+  return working.map((ref, at) => ({
+    ref,
+    commits: histories[at]?.flatMap((commit) => commits.get(commit) ?? []) ?? [],
+    baseCommit: starts[at]?.[0] ?? null,
+    base: bases[listed.length + at] ?? '',
+    head: trees[listed.length + at] ?? '',
+    files: changes[listed.length + at] ?? [],
+  }));
 }

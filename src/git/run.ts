@@ -30,16 +30,18 @@ export class GitError extends IncompleteError {}
 // The gate's own commands must not page, edit or trace; simple-git refuses most of these anyway.
 const UNWANTED = /^(GIT_)?(EDITOR|PAGER)$|^GIT_(SEQUENCE_EDITOR|EXTERNAL_DIFF|DIFF_OPTS|TRACE.*)$|^VISUAL$/;
 
+export function gitEnv(place: GitPlace, added: Env = {}): Env {
+  return Object.fromEntries(
+    Object.entries({ ...place.env, ...added }).filter(([name, value]) => value !== undefined && !UNWANTED.test(name)),
+  );
+}
+
 /**
  * Every git command goes through here, because simple-git's defaults would let a change through unread: it drops
  * `GIT_INDEX_FILE`, resolves on a silent failure, decodes output lossily and stops reading 50 ms after exit.
  */
 export async function runGit(place: GitPlace, args: readonly string[], options: GitOptions = {}): Promise<GitResult> {
-  const env = Object.fromEntries(
-    Object.entries({ ...place.env, ...options.env }).filter(
-      ([name, value]) => value !== undefined && !UNWANTED.test(name),
-    ),
-  );
+  const env = gitEnv(place, options.env);
   const command = args.find((arg, at) => arg !== '-c' && args[at - 1] !== '-c');
   let result: GitResult | undefined;
   let printed = 0;

@@ -96,10 +96,17 @@ export class Entries {
 
   /** The passes that together cover `steps` for a commit; null if any step is new. */
   passedAtCommit(query: Query, steps: readonly Step[]): Pass[] | null {
+    return this.passesAtCommit(query)(steps);
+  }
+
+  /** The same for many lists of steps, from one reading of the records. */
+  passesAtCommit(query: Query): (steps: readonly Step[]) => Pass[] | null {
     const rulings = this.store.rulings();
     const route = this.router(query);
-    const routes = steps.map((step) => route(step, (pass) => countsAtCommit(pass, query, step.path, rulings)));
-    return routes.includes(null) ? null : routes.flatMap((passes) => passes ?? []);
+    return (steps) => {
+      const routes = steps.map((step) => route(step, (pass) => countsAtCommit(pass, query, step.path, rulings)));
+      return routes.includes(null) ? null : routes.flatMap((passes) => passes ?? []);
+    };
   }
 
   /** Gives the passes that cover a step for a push; null if it is open. `declared` is from the config or a trailer. */

@@ -23,8 +23,8 @@ export interface Situation {
   fixCommand?: string;
   /** The pull request that was reviewed. */
   pull?: number;
-  /** What blocks is in commits that are made already. */
-  inHistory?: boolean;
+  /** What blocks is in commits that are made already: some that no remote has, or some that these remotes have. */
+  inHistory?: { unpublished: boolean; remotes: string[] };
   /** The agent whose sandbox kept the models from reading the change. */
   stoppedBy?: string;
   /** The run could not be stored, so no later command knows its findings. */
@@ -62,12 +62,24 @@ function afterFailure(report: Report, { byAgent }: Situation): string[] {
   ];
 }
 
+function stepsForHistory({ unpublished, remotes }: NonNullable<Situation['inHistory']>): string[] {
+  const others = remotes.join(' and ');
+  const commits = others ? 'the commits that no remote has' : 'those commits';
+  return [
+    ...(unpublished
+      ? [`Take the secret out of ${commits} (git rebase -i): removing it in a later one leaves it in history.`]
+      : []),
+    ...(others
+      ? [`This push would copy a secret from ${others} to another place. Have its owner revoke it first.`]
+      : []),
+  ];
+}
+
 function howToMend(
   { fix, target, cycles, maxCycles }: Report,
   { byAgent, fixCommand, inHistory }: Situation,
 ): string[] {
-  if (inHistory)
-    return ['Take the secret out of those commits (git rebase -i): removing it in a later one leaves it in history.'];
+  if (inHistory) return stepsForHistory(inHistory);
   if (fix?.status === 'applied') return [];
   if (fix && byAgent) return ['The fix was not applied. Stop and ask the person what to do.'];
   if (fix)

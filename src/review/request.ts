@@ -95,6 +95,8 @@ export interface Request {
   challengesAll?: boolean;
   /** Only what changed since this review is read. */
   previous?: Previous;
+  /** An earlier state of the change that has passed. It serves as `previous` where the ledger knows of no later one. */
+  passed?: Previous;
   /** Its place among a coding agent's attempts. */
   turn?: Turn;
   /** Its place in the loop of review and fix. Default: 1. */

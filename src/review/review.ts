@@ -61,7 +61,7 @@ async function lookUp(ctx: Context, request: Request, { query }: Policy): Promis
   if (known.review?.excused?.some(isUnvouched)) return {};
   if (known.review) return known;
   const previous = request.previous ?? (turn && (await ledger.lastAttempt(query, turn))) ?? known.previous;
-  return { ...known, previous };
+  return { ...known, previous: previous ?? request.passed };
 }
 
 /** A stored review as today's answer. The project's commands depend on the whole tree, so they are not part of it. */

@@ -1,5 +1,6 @@
 import { type Snapshot, stepsOf } from '../core/change.js';
 import { IncompleteError } from '../core/errors.js';
+import { isRunByAmend } from '../git/hook-parent.js';
 import type { Repo } from '../git/repo.js';
 import { markIndex, takeSnapshot } from '../git/snapshot.js';
 import { restageNewFiles } from '../git/writing/lost-commit.js';
@@ -11,8 +12,18 @@ import type { Outcome } from './conclude.js';
 import { type GateRequest, gate, type Job } from './gate.js';
 import { committedTree, MOST_RETRIES, openSettledRepo } from './hook.js';
 
-/** The job of judging a commit that is about to be made, with no fixer. */
-export async function commitJob(host: Host, repo: Repo, snapshot: Snapshot | Promise<Snapshot>): Promise<Job<Repo>> {
+/** The job of judging a commit that is about to be made, with no fixer. An amend names the commit that it `replaces`. */
+export async function commitJob(
+  host: Host,
+  repo: Repo,
+  snapshot: Snapshot | Promise<Snapshot>,
+  replaces?: string,
+): Promise<Job<Repo>> {
+  if (replaces) {
+    const [{ amendJob }, staged] = await Promise.all([import('./amend.js'), snapshot]);
+    const job = await amendJob(host, repo, staged, replaces);
+    if (job) return job;
+  }
   const [ctx, change] = await Promise.all([
     openContext(host, {}, { repo, configBase: committedTree(repo) }),
     Promise.resolve(snapshot).then((taken) => changeIn(repo, taken)),
@@ -27,9 +38,9 @@ function fixing({ ctx, request }: Job<Repo>, manager?: string): Pick<GateRequest
   const { mode } = config.fix;
   // `commit -a` and `commit <path>` use an index that git throws away when the hook fails.
   const indexIsTemporary = repo.indexFile.endsWith('.lock');
-  const command = fixCommand(
-    indexIsTemporary ? ['--uncommitted', ...pathArguments(request.change.files, host.env)] : [],
-  );
+  const command =
+    request.fixCommand ??
+    fixCommand(indexIsTemporary ? ['--uncommitted', ...pathArguments(request.change.files, host.env)] : []);
   const nobodyToAsk = mode === 'ask' && (agent !== null || !host.person);
   if (mode === 'off' || nobodyToAsk) return { fixCommand: command };
   return { fixCommand: command, fix: { mode, stage: true, indexIsTemporary, heldBy: manager } };
@@ -41,9 +52,10 @@ export async function gateCommit(host: Host, manager?: string): Promise<Outcome>
   const repo = await openSettledRepo(host);
   const restaged = await restageNewFiles(repo);
   if (restaged.length > 0) note(`the last fix's new files join this commit: ${restaged.join(', ')}`);
+  const replaces = repo.head && isRunByAmend(repo) ? repo.head.commit : undefined;
   for (let retry = 0; retry < MOST_RETRIES; retry++) {
     const indexStillHolds = markIndex(repo);
-    const job = await commitJob(host, repo, takeSnapshot(repo, { kind: 'staged' }));
+    const job = await commitJob(host, repo, takeSnapshot(repo, { kind: 'staged' }), replaces);
     const personCommits = job.ctx.agent === null;
     const outcome = await gate({ ...job, request: { ...job.request, ...fixing(job, manager), personCommits } });
     if (outcome.result !== 'passed' || (await indexStillHolds(outcome.report.target.head))) return outcome;

@@ -49,7 +49,7 @@ export async function gate({ ctx, request }: Job): Promise<Outcome> {
 }
 
 /** Local checks are the author's to mend: no model is shown a change that holds a secret. */
-function isFixable(reviewed: Reviewed): boolean {
+export function isFixable(reviewed: Reviewed): boolean {
   const blocking = blockingFindings(reviewed);
   return reviewed.review.complete && blocking.length > 0 && blocking.every(({ source }) => source === 'model');
 }

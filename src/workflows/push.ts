@@ -1,11 +1,18 @@
-import { findSecretsAdded } from '../checks/secrets.js';
 import { type ChangedFile, type Snapshot, stepsOf } from '../core/change.js';
-import type { Finding } from '../core/finding.js';
-import { inParallel } from '../core/parallel.js';
+import { sortedOnce } from '../core/collections.js';
+import { explain } from '../core/errors.js';
+import { blockingFindings } from '../core/finding.js';
 import { shellQuote } from '../core/text.js';
-import { shortId } from '../git/commits.js';
-import { readDiffs } from '../git/diff.js';
-import { netSnapshot, type PushedCommit, type PushUpdate, unpushedCommits } from '../git/push.js';
+import { findDestination } from '../git/destination.js';
+import {
+  commitsBeyond,
+  type NetChange,
+  netChanges,
+  type Push,
+  type PushedCommit,
+  type PushedRef,
+  refsWithCommits,
+} from '../git/push.js';
 import type { Repo } from '../git/repo.js';
 import type { Pass } from '../ledger/entries.js';
 import { detectAuthor, together } from '../models/author.js';
@@ -14,49 +21,43 @@ import { fixCommand, pathArguments } from '../report/next-steps.js';
 import { type Context, openContext } from '../review/context.js';
 import type { Host } from '../review/host.js';
 import { readPolicy } from '../review/policy.js';
-import { CHANGE, changeIn, pathsIn, type Request, touching } from '../review/request.js';
+import { CHANGE, pathsIn, type Request, touching } from '../review/request.js';
+import { review } from '../review/review.js';
 import { judge, unreadReview } from '../review/reviewed.js';
-import { surroundings } from '../review/surroundings.js';
 import { commitsBeforeInstall } from '../store/install-record.js';
 import { conclude, type Outcome } from './conclude.js';
-import { gate } from './gate.js';
 import { afterBreakdown, committedTree, openSettledRepo } from './hook.js';
+import { concludePush, pushLabel, type RefResult } from './push-report.js';
+import { type Leak, leaksInPush } from './push-secrets.js';
 
-/** A secret that a later commit removes is still in the history that is pushed, so each commit is read. */
-async function secretsIn(ctx: Context<Repo>, request: Request, commits: PushedCommit[]): Promise<Finding[]> {
-  const { repo, config, host, log } = ctx;
-  const excuses = { allow: config.allow, grounds: surroundings(ctx, request), excused: log.excused };
-  let done = 0;
-  const found = await inParallel(commits, config.limits.concurrency, async ({ id, base, tree, changes }) => {
-    host.signal.throwIfAborted();
-    if (done++ % 100 === 99)
-      host.onProgress({ stage: 'checking', who: 'commits for secrets', done, total: commits.length });
-    const added = changes.filter(({ newBlob, oldBlob }) => newBlob && newBlob !== oldBlob);
-    const diffs = await readDiffs(repo, base, tree, added, { maxFileBytes: config.limits.fileBytes });
-    const findings = await findSecretsAdded(diffs, excuses);
-    return findings.map((finding) => ({ ...finding, detail: `Added in commit ${shortId(id)}. ${finding.detail}` }));
-  });
-  return [...new Map(found.flat().map((finding) => [finding.id, finding])).values()];
+/** Notes are commits to git. They are searched for secrets, and hold no code to review. */
+const holdsCode = ({ remoteRef }: PushedRef): boolean => !remoteRef.startsWith('refs/notes/');
+
+function pushRequest(
+  refs: readonly PushedRef[],
+  { base, head, files }: Pick<NetChange, 'base' | 'head' | 'files'>,
+): Request {
+  const commit = refs[0]?.tip ?? null;
+  const snapshot: Snapshot = { kind: 'push', base, head, commit, label: pushLabel(refs), paths: [], messages: [] };
+  return { change: { snapshot, files }, rules: CHANGE, options: {}, hook: true };
 }
 
-async function blockOnSecrets(ctx: Context<Repo>, request: Request, commits: PushedCommit[]): Promise<Outcome | null> {
-  const findings = await secretsIn(ctx, request, commits);
+function blockOnLeaks(ctx: Context<Repo>, request: Request, leaks: readonly Leak[]): Promise<Outcome> | null {
+  const findings = leaks.map(({ finding }) => finding);
   const reason = 'a local check blocked it before any model read it';
-  const files = [...new Set(findings.flatMap(({ file }) => file ?? []))].map((path) => ({
-    path,
-    status: 'skipped' as const,
-    reason,
-  }));
-  const found = judge(
-    ctx,
-    request,
-    unreadReview({ findings, files, stat: { files: files.length, added: 0, removed: 0 } }),
-  );
-  return found.verdict === 'BLOCK' ? conclude(ctx, found, {}, { inHistory: true }) : null;
+  const paths = [...new Set(findings.flatMap(({ file }) => file ?? []))];
+  const files = paths.map((path) => ({ path, status: 'skipped' as const, reason }));
+  const stat = { files: files.length, added: 0, removed: 0 };
+  const found = judge(ctx, request, unreadReview({ findings, files, stat }));
+  if (found.verdict !== 'BLOCK') return null;
+  const blocking = new Set(blockingFindings(found).map(({ id }) => id));
+  const remotes = leaks.flatMap(({ finding, remote }) => (blocking.has(finding.id) ? [remote] : []));
+  const published = sortedOnce(remotes.filter((remote) => remote !== undefined));
+  return conclude(ctx, found, {}, { inHistory: { unpublished: remotes.includes(undefined), remotes: published } });
 }
 
 /** The part of a push's net change that no pass covers, who wrote it, and the passes that cover the rest. */
-async function unpassedPart(ctx: Context<Repo>, whole: Request, commits: PushedCommit[]) {
+async function unpassedPart(ctx: Context<Repo>, whole: Request, commits: readonly PushedCommit[]) {
   const { config, ledger } = ctx;
   const { query } = await readPolicy(ctx, whole);
   const passesFor = ledger.entries.passedAtPush(query, config.allowSelfReview);
@@ -88,56 +89,85 @@ async function unpassedPart(ctx: Context<Repo>, whole: Request, commits: PushedC
 }
 
 /** A fix goes to the work tree, so what was pushed has to be checked out first. */
-function switchTo(repo: Repo, { localRef }: PushUpdate, tip: string): string {
+function switchTo(repo: Repo, { localRef, tip }: PushedRef): string {
   if (tip === repo.head?.commit) return '';
   const branch = /^refs\/heads\/(.+)/.exec(localRef)?.[1];
   return `git switch ${branch ? shellQuote(branch) : `--detach ${tip.slice(0, 12)}`} && `;
 }
 
-async function gateUpdate(host: Host, repo: Repo, update: PushUpdate, remote: string): Promise<Outcome | null> {
-  const [lacking, unseen] = await Promise.all([
-    unpushedCommits(repo, update, { exclude: [], remote }),
-    unpushedCommits(repo, update, { exclude: commitsBeforeInstall(repo) }),
-  ]);
-  if (!lacking || !unseen) return null;
-  const { tip, commits } = unseen;
-  if (commits.length + lacking.commits.length === 0) return null;
-
-  const net = commits.length > 0 ? await netSnapshot(repo, tip, commits) : null;
-  const label = `push of ${update.remoteRef.replace(/^refs\/(heads|tags)\//, '')}`;
-  const tree = committedTree(repo);
-  const snapshot: Snapshot = {
-    kind: 'push',
-    base: tree,
-    head: tree,
-    commit: tip,
-    paths: [],
-    messages: [],
-    ...net,
-    label,
-  };
-  const ctx = await openContext(host, {}, { repo, configBase: snapshot.base });
-  const whole: Request = { change: await changeIn(repo, snapshot), rules: CHANGE, options: {}, hook: true };
-  const leak = await blockOnSecrets(ctx, whole, lacking.commits);
-  if (leak) return leak;
-
-  const { files, messages, passes, author } = await unpassedPart(ctx, whole, commits);
+/** Looks the ref up in the ledger, and returns the rest of the work: to review what has not passed, if anything. */
+async function planRef(ctx: Context<Repo>, net: NetChange): Promise<() => Promise<RefResult>> {
+  const { repo, host, ledger } = ctx;
+  const whole = pushRequest([net.ref], net);
+  const { files, messages, passes, author } = await unpassedPart(ctx, whole, net.commits);
   if (files.length === 0) {
-    const reason = commits.length > 0 ? 'every new commit has already passed' : 'no commit is new';
-    return conclude(ctx, judge(ctx, whole, unreadReview({ reason, findings: ctx.ledger.entries.leanedOn(passes) })));
+    const passed = { reason: 'every new commit has already passed', findings: ledger.entries.leanedOn(passes) };
+    return async () => ({ ctx, reviewed: judge(ctx, whole, unreadReview(passed)) });
   }
-  const range = [net?.baseCommit ?? repo.emptyTree, tip].map((id) => id.slice(0, 12)).join('..');
-  const paths = files.length < whole.change.files.length ? pathArguments(files, host.env) : [];
-  const command = switchTo(repo, update, tip) + fixCommand(['--range', range, ...paths]);
-  const change = { snapshot: { ...snapshot, messages }, files };
-  return gate({ ctx: { ...ctx, author }, request: { ...whole, change, fixCommand: command } });
+  const range = [net.baseCommit ?? repo.emptyTree, net.ref.tip].map((id) => id.slice(0, 12)).join('..');
+  const paths = files.length < net.files.length ? pathArguments(files, host.env) : [];
+  const command = switchTo(repo, net.ref) + fixCommand(['--range', range, ...paths]);
+  const change = { snapshot: { ...whole.change.snapshot, messages }, files };
+  const asAuthor = { ...ctx, author };
+  return async () => ({ ctx: asAuthor, reviewed: await review(asAuthor, { ...whole, change }), fixCommand: command });
 }
 
-/** The pre-push hook: an outcome for each pushed tip that has something new. It never runs a fixer. */
-export async function* gatePush(host: Host, updates: PushUpdate[], remote: string): AsyncGenerator<Outcome> {
-  const repo = await openSettledRepo(host);
-  for (const update of new Map(updates.map((each) => [each.localSha, each])).values()) {
-    const outcome = await gateUpdate(host, repo, update, remote).catch((error: unknown) => afterBreakdown(host, error));
-    if (outcome) yield outcome;
+type ContextAt = (base: string) => Promise<Context<Repo>>;
+
+/** One ref's breakdown must not spare the others their review, so it is returned and not thrown. */
+async function judgeRefs(host: Host, contextAt: ContextAt, nets: readonly NetChange[]) {
+  const results: RefResult[] = [];
+  const breakdowns: unknown[] = [];
+  const brokeDown = (error: unknown): null => {
+    host.signal.throwIfAborted();
+    breakdowns.push(error);
+    return null;
+  };
+  // Reads that are asked for together share a git process, so all refs take each step together.
+  const contexts = await Promise.all(nets.map(({ base }) => contextAt(base).catch(brokeDown)));
+  const plans = await Promise.all(nets.map((net, at) => contexts[at] && planRef(contexts[at], net).catch(brokeDown)));
+  for (const finish of plans) {
+    const result = await finish?.().catch(brokeDown);
+    if (result) results.push(result);
   }
+  return { results, breakdowns };
+}
+
+async function judgePush(host: Host, repo: Repo, push: Push): Promise<Outcome | null> {
+  const [refs, destination] = await Promise.all([refsWithCommits(repo, push.updates), findDestination(repo, push)]);
+  if (refs.length === 0) return null;
+  const { has } = destination;
+  const code = refs.filter(holdsCode);
+  const leftAlone = [...has, ...commitsBeforeInstall(repo)];
+  // A push is searched even if its net change cannot be worked out.
+  const nets = netChanges(repo, code, leftAlone);
+  const [lacking, [first]] = await Promise.all([commitsBeyond(repo, refs, has), nets.catch(() => [])]);
+  if (lacking.length === 0) return null;
+
+  const contexts = new Map<string, Promise<Context<Repo>>>();
+  const contextAt: ContextAt = (configBase) => {
+    const ctx = contexts.get(configBase) ?? openContext(host, {}, { repo, configBase });
+    contexts.set(configBase, ctx);
+    return ctx;
+  };
+  const tree = committedTree(repo);
+  const whole = pushRequest(refs, first ?? { base: tree, head: tree, files: [] });
+  const ctx = await contextAt(whole.change.snapshot.base);
+  const leaks = await leaksInPush(ctx, whole, destination, refs, lacking);
+  const blocked = blockOnLeaks(ctx, whole, leaks);
+  if (blocked) return blocked;
+
+  const { results, breakdowns } = await judgeRefs(host, contextAt, await nets);
+  if (breakdowns.length > 0 && results.every(({ reviewed }) => reviewed.result === 'passed')) throw breakdowns[0];
+  const notices = [...ctx.log.notices, ...breakdowns.map((error) => `A ref was not reviewed: ${explain(error)}`)];
+  if (results.length > 0) return concludePush(results, pushLabel(refs), notices);
+  return code.length > 0 ? conclude(ctx, judge(ctx, whole, unreadReview({ reason: 'no commit is new' }))) : null;
+}
+
+/** The pre-push hook: one outcome, or none if the push brings nothing new. It never runs a fixer. */
+export async function gatePush(host: Host, push: Push): Promise<Outcome | null> {
+  const opened = await openSettledRepo(host);
+  // git pushes the real commits, whatever `git replace` shows in their place.
+  const repo = { ...opened, env: { ...opened.env, GIT_NO_REPLACE_OBJECTS: '1' } };
+  return judgePush(host, repo, push).catch((error: unknown) => afterBreakdown(host, error));
 }

@@ -1,7 +1,8 @@
+import type { Snapshot } from '../core/change.js';
 import { UsageError } from '../core/errors.js';
 import type { FixOptions } from '../fix/deliver.js';
 import type { Repo } from '../git/repo.js';
-import { type Target, takeSnapshot } from '../git/snapshot.js';
+import { indexTree, type Target, takeSnapshot } from '../git/snapshot.js';
 import { fixCommand } from '../report/next-steps.js';
 import { openContext } from '../review/context.js';
 import type { Host } from '../review/host.js';
@@ -37,6 +38,11 @@ async function amendable(repo: Repo, commit: string): Promise<string> {
   throw new UsageError(`cannot amend: ${whyNot}`, 'Without --amend, the fix goes to the work tree for a new commit.');
 }
 
+/** A blocked amend prints a command that names the commit which it would have made. */
+async function standsForIndex(repo: Repo, { kind, commit, head }: Snapshot): Promise<boolean> {
+  return kind === 'commit' && commit !== repo.head?.commit && head === (await indexTree(repo).catch(() => null));
+}
+
 /** A review of a change that someone asks for by hand. */
 export async function runJob(host: Host, options: RunOptions): Promise<Job<Repo>> {
   checkOptions(options);
@@ -47,7 +53,8 @@ export async function runJob(host: Host, options: RunOptions): Promise<Job<Repo>
   const ctx = await openContext(host, options, { repo, configBase, messages: snapshot.messages });
 
   // Only a staged change is staged again: elsewhere the index may hold other people's work.
-  const fix: FixOptions = { mode: 'apply', stage: snapshot.kind === 'staged' };
+  const stage = snapshot.kind === 'staged' || (!!options.fix && (await standsForIndex(repo, snapshot)));
+  const fix: FixOptions = { mode: 'apply', stage };
   if (options.amend && snapshot.commit) fix.amend = await amendable(repo, snapshot.commit);
   const named = target.kind === 'default' ? [] : [`--${target.kind}`, ...('ref' in target ? [target.ref] : [])];
   const isWholeWork = ['staged', 'uncommitted'].includes(snapshot.kind) && paths.length === 0 && !options.focus;

@@ -1,24 +1,32 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { UsageError } from '../../src/core/errors.js';
-import { listChanges } from '../../src/git/changes.js';
-import { currentTips, netSnapshot, parsePushInput, unpushedCommits } from '../../src/git/push.js';
+import { automaticMerge, automaticMerges } from '../../src/git/commits.js';
+import { currentTips, netChanges, parsePushInput, refsWithCommits } from '../../src/git/push.js';
 import { Sandbox, seeded } from '../support/sandbox.mjs';
 import { cloneOf, repoOf, watchGit } from './reading.js';
 
 const ZERO = '0'.repeat(40);
 const pathsOf = (changes) => changes.map((change) => change.path);
 
-async function push(box, { ref = 'HEAD', remoteSha = ZERO, exclude = [], remote } = {}) {
+const updateOf = (box, ref, remoteRef = 'refs/heads/x') => ({
+  localRef: ref,
+  localSha: box.git('rev-parse', ref),
+  remoteRef,
+  remoteSha: ZERO,
+});
+
+/** The net change of one ref; null if it has none. */
+async function push(box, { ref = 'HEAD', exclude = [] } = {}) {
   const repo = await repoOf(box);
-  const update = { localRef: ref, localSha: box.git('rev-parse', ref), remoteRef: 'refs/heads/x', remoteSha };
-  const found = await unpushedCommits(repo, update, { exclude, remote });
-  if (!found) return null;
-  const net = await netSnapshot(repo, found.tip, found.commits);
+  const [net] = await netChanges(repo, await refsWithCommits(repo, [updateOf(box, ref)]), exclude);
+  if (!net) return null;
   return {
-    ...net,
-    own: found.commits.map((commit) => pathsOf(commit.changes)),
-    net: pathsOf(await listChanges(repo, net.base, net.head)),
+    commit: net.ref.tip,
+    baseCommit: net.baseCommit,
+    messages: net.commits.map(({ message }) => message),
+    own: net.commits.map((commit) => pathsOf(commit.changes)),
+    net: pathsOf(net.files),
   };
 }
 
@@ -71,11 +79,11 @@ describe('unpushed commits', () => {
     const commit = box.seed({ 'a.txt': 'one\n' }, 'mend');
     box.git('tag', '-am', 'release', 'v1');
     const own = [['a.txt', 'b.txt'], [], ['a.txt']];
-    const expected = { kind: 'push', commit, baseCommit, own, net: ['b.txt'], messages: ['first', 'empty', 'mend'] };
-    for (const options of [{}, { ref: 'v1' }, { remoteSha: 'f'.repeat(40) }]) {
+    const expected = { commit, baseCommit, own, net: ['b.txt'], messages: ['first', 'empty', 'mend'] };
+    for (const options of [{}, { ref: 'v1' }, { exclude: ['f'.repeat(40), ZERO] }]) {
       expect(await push(box, options)).toMatchObject(expected);
     }
-    expect(await push(box, { ref: 'origin/main' })).toMatchObject({ own: [], net: [] });
+    expect(await push(box, { ref: 'origin/main' })).toBeNull();
   });
 
   test('are null for a deletion or a tag of a blob, and an error for an unknown object', async () => {
@@ -94,15 +102,7 @@ describe('unpushed commits', () => {
     box.seed({ 'c.txt': 'c\n' });
     expect(await push(box)).toMatchObject({ baseCommit: null, net: ['a.txt', 'b.txt', 'c.txt'] });
     expect(await push(box, { exclude })).toMatchObject({ own: [['c.txt']] });
-    expect(await push(box, { remoteSha: box.git('rev-parse', 'HEAD~') })).toMatchObject({ own: [['c.txt']] });
-  });
-
-  test('for one remote include what only another has', async () => {
-    const box = cloneOf(seeded());
-    box.git('update-ref', 'refs/remotes/origin2/main', box.seed({ 'b.txt': 'b\n' }));
-    expect((await push(box)).own).toEqual([]);
-    expect((await push(box, { remote: 'origin' })).own).toEqual([['b.txt']]);
-    expect((await push(box, { remote: 'file:///elsewhere' })).own).toEqual([['a.txt'], ['b.txt']]);
+    expect(await push(box, { exclude: [box.git('rev-parse', 'HEAD~')] })).toMatchObject({ own: [['c.txt']] });
   });
 
   test('leave out upstream work that was merged in, from one branch or two', async () => {
@@ -132,4 +132,19 @@ describe('unpushed commits', () => {
     expect((await push(box)).own).toHaveLength(10);
     expect(calls()).toHaveLength(forOne);
   });
+});
+
+test('merges worked out together are those worked out alone, with conflicts, unrelated roots and three parents', async () => {
+  const box = seeded();
+  const start = box.git('rev-parse', 'HEAD');
+  const [a, b, c] = [{ 'a.txt': 'a\n' }, { 'a.txt': 'b\n' }, { 'c.txt': 'c\n' }].map((files) => {
+    box.git('checkout', '-q', '--detach', start);
+    return box.seed(files);
+  });
+  const root = box.git('commit-tree', '-m', 'root', `${c}^{tree}`);
+  const repo = await repoOf(box);
+  const lists = [[a, b], [a, c], [], [b, root], [b], [a, c, b], [b, a]];
+  const alone = [];
+  for (const parents of lists) alone.push(await automaticMerge(repo, parents));
+  expect(await automaticMerges(repo, lists)).toEqual(alone);
 });

@@ -130,12 +130,14 @@ class World {
       ...(hook ? [] : ['-n']),
       ...(amend ? ['--amend', '--allow-empty'] : []),
     ]);
-    expect(code, output).toBe(Number(hook && this.isBad(head, index)));
+    // An amend is judged by the commit that it makes.
+    const parent = amend ? (unpushed.at(-2)?.state ?? this.remote) : head;
+    expect(code, output).toBe(Number(hook && this.isBad(parent, index)));
     if (code !== 0) {
-      this.blockedChanges.push([head, index]);
+      this.blockedChanges.push([parent, index]);
       return this.noteFindings();
     }
-    // An amend stays two steps in the model, since that is how the hook read it.
+    if (amend) unpushed.pop();
     unpushed.push({ state: index, passed: hook });
   }
 

@@ -1,5 +1,5 @@
 // Lets real git and the installed hook scripts reach the program in the test's process. A shell script stands in for
-// `node`: it sends its folder, arguments, environment and stdin over an inherited socket, then runs the shell commands
+// `node`: it sends its folder, parent, arguments, environment and stdin over an inherited socket, then runs the shell commands
 // that come back, which print the program's output and exit with its code.
 
 const SOCKET = 9;
@@ -15,7 +15,7 @@ unset ${LISTENING}
 case $asked in 1:*/reviewgate | 1:*/reviewgate.js) ;; *) exec ${quoted(process.execPath)} "$@" ;; esac
 shift
 {
-  pwd -P && printf '\\0' && printf '%s\\0' $# "$@" && command -p env -0 && printf '\\0' && command -p cat
+  pwd -P && printf '\\0' && printf '%s\\0' $PPID $# "$@" && command -p env -0 && printf '\\0' && command -p cat
   printf '${END.replaceAll('\0', '\\0')}'
 } >&${SOCKET}
 exec /bin/sh <&${SOCKET}
@@ -26,10 +26,16 @@ export const RELAY_ENV = { [LISTENING]: '1' };
 export const RELAY_STDIO = ['pipe', 'pipe', 'pipe', ...Array(SOCKET - 3).fill('ignore'), 'pipe'];
 
 function parseRequest(text) {
-  const [folder, count, ...fields] = text.split('\0');
+  const [folder, ppid, count, ...fields] = text.split('\0');
   const args = fields.splice(0, Number(count));
   const variables = fields.splice(0, fields.indexOf('')).map((entry) => /^([^=]*)=(.*)$/s.exec(entry).slice(1));
-  return { args, cwd: folder.slice(0, -1), env: Object.fromEntries(variables), input: fields.slice(1).join('\0') };
+  return {
+    args,
+    ppid: Number(ppid),
+    cwd: folder.slice(0, -1),
+    env: Object.fromEntries(variables),
+    input: fields.slice(1).join('\0'),
+  };
 }
 
 /** Answers each request from `child` and its descendants, one at a time, with `run(args, options)`. */

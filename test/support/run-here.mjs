@@ -7,7 +7,7 @@ import { startGitCheaply } from './cheap-git.mjs';
 
 /** Each run sees its own streams on `process`, so that several can be under way at once. */
 const running = new AsyncLocalStorage();
-for (const name of ['stdin', 'stdout', 'stderr', 'execPath']) {
+for (const name of ['stdin', 'stdout', 'stderr', 'execPath', 'ppid']) {
   const { get, value } = Object.getOwnPropertyDescriptor(process, name);
   Object.defineProperty(process, name, {
     configurable: true,
@@ -17,7 +17,10 @@ for (const name of ['stdin', 'stdout', 'stderr', 'execPath']) {
 startGitCheaply(() => running.getStore() !== undefined);
 
 /** Resolves to the exit code. `print(stream, text)` gets the output, and `execPath` is the Node that `install` sees. */
-export function runHere(args, { cwd, env, input = '', signal = new AbortController().signal, execPath, print }) {
+export function runHere(
+  args,
+  { cwd, env, input = '', signal = new AbortController().signal, execPath, ppid = 0, print },
+) {
   const output = (name) =>
     new Writable({
       write(chunk, _encoding, done) {
@@ -27,7 +30,7 @@ export function runHere(args, { cwd, env, input = '', signal = new AbortControll
     });
   const stdin = Readable.from([Buffer.from(input)], { objectMode: false });
   const invocation = { cwd, env, signal };
-  return running.run({ stdin, stdout: output('stdout'), stderr: output('stderr'), execPath }, () =>
+  return running.run({ stdin, stdout: output('stdout'), stderr: output('stderr'), execPath, ppid }, () =>
     runProgram(args, invocation).catch((error) => failureExit(error, invocation)),
   );
 }

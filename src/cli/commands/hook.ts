@@ -70,21 +70,15 @@ const prePush: Hook = async (invocation, args) => {
     import('../push-input.js'),
     import('../../install/hooks/lfs-upload.js'),
   ]);
-  const { updates, remote } = await readPush(invocation, args);
-  const lfsFailure = await uploadLeftOutObjects(invocation, updates, remote);
+  const push = await readPush(invocation, args);
+  const lfsFailure = await uploadLeftOutObjects(invocation, push.updates, push.remote);
   // Not thrown, since the advice to skip the gate would leave the objects behind.
   if (lfsFailure !== null) {
     tell(`reviewgate: the push is stopped, because Git LFS could not upload its objects:\n${lfsFailure}`);
     return EXIT.incomplete;
   }
-  return withHost(invocation, 'pre-push', async (host, quiet) => {
-    const codes: number[] = [];
-    for await (const outcome of gatePush(host, updates, remote)) {
-      quiet();
-      codes.push(await show(invocation, outcome));
-    }
-    return codes.includes(EXIT.blocked) ? EXIT.blocked : Math.max(EXIT.ok, ...codes);
-  });
+  const outcome = await withHost(invocation, 'pre-push', (host) => gatePush(host, push));
+  return outcome ? show(invocation, outcome) : EXIT.ok;
 };
 
 /** For an entry that a hook manager calls, which may be hiding unstaged edits. */

@@ -8,11 +8,11 @@ import { MOST_RETRIES, openSettledRepo } from '../../workflows/hook.js';
 import { gatePush } from '../../workflows/push.js';
 import { type PlannedStep, type Simulated, simulate } from './simulate.js';
 
-async function* gateSimulated(caller: Host, simulated: Simulated): AsyncGenerator<Outcome> {
+async function gateSimulated(caller: Host, simulated: Simulated): Promise<Outcome | null> {
   const host = { ...caller, cwd: simulated.repo.root };
-  if ('updates' in simulated) return yield* gatePush(host, simulated.updates, simulated.remote);
+  if ('updates' in simulated) return gatePush(host, simulated);
   // No fixer: the agent's own `git add` has yet to run, so there is no index to stage a fix in.
-  yield gate(await commitJob(host, await openSettledRepo(host), simulated.snapshot));
+  return gate(await commitJob(host, await openSettledRepo(host), simulated.snapshot, simulated.replaces));
 }
 
 /** Gates the commits and pushes of a command before it runs, up to the first that does not pass. */
@@ -22,10 +22,10 @@ export async function gateAhead(host: Host, steps: readonly PlannedStep[]): Prom
   for (let retry = 0; retry < MOST_RETRIES; retry++) {
     const outcomes: Outcome[] = [];
     for (const each of simulated) {
-      for await (const outcome of gateSimulated(host, each)) {
-        if (outcome.result !== 'passed') return [outcome];
-        outcomes.push(outcome);
-      }
+      const outcome = await gateSimulated(host, each);
+      if (!outcome) continue;
+      if (outcome.result !== 'passed') return [outcome];
+      outcomes.push(outcome);
     }
     const now = await simulate(steps, host.env, startedAt);
     if (digest(now) === digest(simulated)) return outcomes;

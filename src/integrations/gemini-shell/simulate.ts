@@ -4,7 +4,7 @@ import type { Snapshot } from '../../core/change.js';
 import type { Env } from '../../core/env.js';
 import { oneLine, splitLines } from '../../core/text.js';
 import { withEmptyFolder } from '../../git/folders.js';
-import type { PushUpdate } from '../../git/push.js';
+import type { Push } from '../../git/push.js';
 import { findRepo, type Repo } from '../../git/repo.js';
 import { git } from '../../git/run.js';
 import { takeSnapshot } from '../../git/snapshot.js';
@@ -20,7 +20,7 @@ export interface PlannedStep {
   written: string[];
 }
 
-export type Simulated = { repo: Repo } & ({ snapshot: Snapshot } | { remote: string; updates: PushUpdate[] });
+export type Simulated = { repo: Repo } & ({ snapshot: Snapshot; replaces?: string } | Push);
 
 /** One repository, as it will be after the steps so far. */
 interface SimulatedRepo extends Refs {
@@ -109,7 +109,8 @@ export function simulate(steps: readonly PlannedStep[], env: Env, at: Date): Pro
           other.head !== other.repo.head && other.repo.root.startsWith(repo.root + sep);
         if ([...states.values()].some(isInner))
           throw new CannotSimulate('it first commits in a repository inside this one');
-        results.push({ repo, snapshot: await commit(state, cwd, step, at) });
+        const replaces = step.amend ? state.head?.commit : undefined;
+        results.push({ repo, snapshot: await commit(state, cwd, step, at), replaces });
       }
     }
     return results;
