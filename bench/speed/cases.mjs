@@ -1,6 +1,7 @@
 import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { APPROVAL, Project, sourceFile } from './project.mjs';
+import { firstPush } from './push.mjs';
 import { median, ratio } from './timing.mjs';
 
 const bareNode = (project) => ({ run: () => project.run(['node', '-e', '0']) });
@@ -191,4 +192,4 @@ async function* reviewAhead() {
   };
 }
 
-export const GROUPS = { startUp, largeRepository, promptBytes, sideBySide, memory, growth, reviewAhead };
+export const GROUPS = { startUp, largeRepository, promptBytes, sideBySide, memory, growth, firstPush, reviewAhead };

@@ -1,4 +1,5 @@
-import { decodeText, splitLines } from '../core/encoding.js';
+import { decodeText } from '../core/encoding.js';
+import { splitLines } from '../core/text.js';
 import { type GitPlace, runGit } from './run.js';
 
 /** The lines of a tree's files that hold any of `words`, trimmed. */
