@@ -118,17 +118,10 @@ function oversizeHit({ path, size }: FileDiff, limit: number): Hit {
 }
 
 /** Files that are new and too large, or that grow past the limit. One that was past it already may change. */
-export async function oversizeHits(
-  diffs: readonly FileDiff[],
-  config: Config,
-  sizesOf?: (blobs: readonly string[]) => Promise<ReadonlyMap<string, number>>,
-): Promise<Hit[]> {
+export function oversizeHits(diffs: readonly FileDiff[], config: Config): Hit[] {
   const isIgnored = globMatcher(config.ignore);
   const limit = config.limits.fileBytes;
-  const large = diffs.filter((diff) => diff.size > limit && diff.newBlob !== diff.oldBlob && !isIgnored(diff.path));
-  const oldBlobs = large.flatMap(({ oldBlob }) => oldBlob ?? []);
-  const oldSizes = oldBlobs.length > 0 ? await sizesOf?.(oldBlobs) : undefined;
-  return large
-    .filter(({ oldBlob }) => (oldSizes?.get(oldBlob ?? '') ?? 0) <= limit)
+  return diffs
+    .filter(({ size, oldSize, path }) => size > limit && oldSize <= limit && !isIgnored(path))
     .map((diff) => oversizeHit(diff, limit));
 }

@@ -37,17 +37,57 @@ export interface Hunk {
   lines: DiffLine[];
 }
 
-export interface FileDiff extends ChangedFile {
+export type Side = 'new' | 'old';
+
+/** Bytes on each side; 0 where the file does not exist. */
+export interface SizedFile extends ChangedFile {
+  size: number;
+  oldSize: number;
+}
+
+/** What is kept of a real diff when `hunks` hold a shorter view of it. */
+export interface ViewFacts {
+  /** The first and last line of each run of changed lines. */
+  changed: Record<Side, [number, number][]>;
+  /** Names that the change takes away, which other files may still use. */
+  removedNames?: string[];
+}
+
+export interface FileDiff extends SizedFile {
   /** Judged by the bytes, never by attributes. Only `text` and `link` have hunks. */
   content: 'text' | 'link' | 'binary' | 'submodule' | 'lfs' | 'too-large';
-  /** Bytes on the new side; 0 when deleted. */
-  size: number;
+  /** Line numbers are always those of the real file, even in a view. */
   hunks: Hunk[];
   added: number;
   removed: number;
-  /** The whole decoded file on each side; null where it is absent or not text. */
+  /** The whole decoded file on each side; null where it is absent, not text, or too much to hold in memory. */
   oldText: string | null;
   newText: string | null;
+  /** What the reviewer is told that the lines do not show. */
+  notes?: string[];
+  view?: ViewFacts;
+  /** Set where the encoding could only be guessed. */
+  guessedEncoding?: string;
+}
+
+export function changedLines({ hunks }: Pick<FileDiff, 'hunks'>): DiffLine[] {
+  return hunks.flatMap(({ lines }) => lines.filter(({ kind }) => kind !== ' '));
+}
+
+/** One side of a file as far as its hunks show it. Blank lines keep the numbers right. */
+export function textOfHunks(hunks: readonly Hunk[], side: Side): string {
+  const lines: string[] = [];
+  for (const line of hunks.flatMap((hunk) => hunk.lines)) {
+    const number = line[`${side}Line`];
+    // A view may show one line of the file as several.
+    if (number !== null) lines[number - 1] = number - 1 in lines ? `${lines[number - 1]} ${line.text}` : line.text;
+  }
+  return lines.join('\n');
+}
+
+/** As much of the new file as is known; null if it is gone or is not text. */
+export function knownText({ newText, newBlob, content, hunks }: FileDiff): string | null {
+  return newText ?? (newBlob && content === 'text' ? textOfHunks(hunks, 'new') : null);
 }
 
 /** One file's move between two states, each `<mode> <blob>`, or null where the file does not exist. */

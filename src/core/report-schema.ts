@@ -148,7 +148,15 @@ export const reportSchema = z.object({
   excused: z.optional(
     z.array(z.object({ check: text, file: text, line: maybeNumber, by: z.enum(['allow', 'marker']), reason: text })),
   ),
-  files: z.array(z.object({ path: text, status: z.enum(['reviewed', 'skipped', 'failed']), reason: maybeText })),
+  files: z.array(
+    z.object({
+      path: text,
+      status: z.enum(['reviewed', 'skipped', 'failed']),
+      reason: maybeText,
+      /** Without this, a reviewed file was read as its diff and a skipped one not at all. */
+      readAs: z.optional(z.enum(['view', 'digest'])),
+    }),
+  ),
   checked: texts,
   notChecked: texts,
   strengths: texts,

@@ -8,6 +8,7 @@ import {
   nearest,
   type QuoteMatch,
   type Span,
+  shownViews,
   spanOf,
 } from './file-view.js';
 import { findingId, withUniqueIds } from './identity.js';
@@ -122,20 +123,31 @@ function placeAt(finding: Finding, { view, span, anchored }: Location): Finding 
   };
 }
 
+/** Tied to the real file's lines, since later reviews and the backlog look for it there. */
+function placeInView(finding: Finding, location: Location, real: FileViews): Finding {
+  const placed = placeAt(finding, location);
+  const [shown, code] = [placed.code, real[placed.side].codeHashes(location.span)];
+  // A replacement is written for the lines as shown, and would damage the file where those differ.
+  return { ...placed, code, replacement: shown.join() === code.join() ? placed.replacement : null };
+}
+
 function placeInFile(finding: Finding, views: FileViews, diff: FileDiff | null): Finding | FilteredFinding {
   const byLine = locateLine(finding, views);
   const quote = finding.evidence;
   const hasText = diff === null || diff.content === 'text' || diff.content === 'link';
   if (quote !== null && hasText && quoteVariants(quote, 'new').length + quoteVariants(quote, 'old').length > 0) {
+    const inView = diff?.view && locateQuote(quote, finding, shownViews(diff));
+    if (inView?.anchored) return placeInView(finding, inView, views);
     const byQuote = locateQuote(quote, finding, views);
-    if (byQuote) return placeAt(finding, byQuote);
+    if (inView && !byQuote) return placeInView(finding, inView, views);
+    if (byQuote) return placeAt(diff?.view ? { ...finding, replacement: null } : finding, byQuote);
     if (finding.severity === 'P0' && byLine?.anchored) return placeAt(finding, byLine);
     return { ...finding, reason: `its quote is not in ${finding.file}` };
   }
   if (diff?.status === 'deleted' && !byLine?.anchored) {
     return { ...finding, line: null, endLine: null, replacement: null, anchored: true, side: 'old' };
   }
-  return byLine ? placeAt(finding, byLine) : finding;
+  return byLine ? placeAt(diff?.view ? { ...finding, replacement: null } : finding, byLine) : finding;
 }
 
 /** Looks for each claim's code in the change. One whose file or quote does not exist is filtered, with a reason. */

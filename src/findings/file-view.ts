@@ -1,9 +1,9 @@
-import type { FileDiff, Hunk } from '../core/change.js';
+import { type FileDiff, type Hunk, type Side, textOfHunks } from '../core/change.js';
 import { groupBy } from '../core/collections.js';
 import type { ExcerptLine } from '../core/finding.js';
 import { clip, lineAtOffset, splitLines } from '../core/text.js';
 import { lineHash } from './identity.js';
-import { occurrences, type QuoteVariant, type Side, squash } from './quote.js';
+import { occurrences, type QuoteVariant, squash } from './quote.js';
 
 /** Line numbers, both ends included. */
 export interface Span {
@@ -51,13 +51,15 @@ export class FileView {
     text: string | null,
     readonly side: Side = 'new',
     hunks: readonly Hunk[] = [],
+    /** Changed lines that the hunks may leave out. */
+    private readonly alsoChanged: readonly [number, number][] = [],
   ) {
-    this.lines = splitLines(text ?? '');
+    this.lines = splitLines(text ?? textOfHunks(hunks, side));
     for (const { lines } of hunks) {
       lines.forEach((line, at) => {
         const number = side === 'new' ? line.newLine : line.oldLine;
         if (number === null) return;
-        while (this.lines.length < number) this.lines.push(this.lines.length + 1 === number ? line.text : '');
+        while (this.lines.length < number) this.lines.push('');
         this.inHunk.add(number);
         if (line.kind !== ' ') this.changed.add(number);
         // Removed code has no new line number, so the line that takes its place stands for it.
@@ -67,11 +69,14 @@ export class FileView {
   }
 
   isChanged(span: Span): boolean {
-    return this.numbersIn(span).some((number) => this.changed.has(number));
+    return (
+      this.numbersIn(span).some((number) => this.changed.has(number)) ||
+      this.alsoChanged.some(([start, end]) => gapBetween(span, { start, end }) === 0)
+    );
   }
 
   isInHunk(span: Span): boolean {
-    return this.numbersIn(span).some((number) => this.inHunk.has(number));
+    return this.numbersIn(span).some((number) => this.inHunk.has(number)) || this.isChanged(span);
   }
 
   /** Where a variant occurs, in the whole file or in part of it. */
@@ -140,15 +145,20 @@ export class FileView {
 
 export type FileViews = Record<Side, FileView>;
 
-type FileSides = Pick<FileDiff, 'newText' | 'oldText' | 'hunks'>;
+type FileSides = Pick<FileDiff, 'newText' | 'oldText' | 'hunks' | 'view'>;
 
-const viewsByDiff = new WeakMap<FileSides, FileViews>();
-
-export function fileViews(diff: FileSides): FileViews {
-  const views = viewsByDiff.get(diff) ?? {
-    new: new FileView(diff.newText, 'new', diff.hunks),
-    old: new FileView(diff.oldText, 'old', diff.hunks),
+function indexedOnce(textOf: (diff: FileSides, side: Side) => string | null): (diff: FileSides) => FileViews {
+  const known = new WeakMap<FileSides, FileViews>();
+  return (diff) => {
+    const index = (side: Side): FileView =>
+      new FileView(textOf(diff, side), side, diff.hunks, diff.view?.changed[side]);
+    const views = known.get(diff) ?? { new: index('new'), old: index('old') };
+    known.set(diff, views);
+    return views;
   };
-  viewsByDiff.set(diff, views);
-  return views;
 }
+
+export const fileViews = indexedOnce((diff, side) => diff[`${side}Text`]);
+
+/** The lines as the reviewer was shown them, which for a notebook or an encoded run are not the file's own. */
+export const shownViews = indexedOnce(() => null);

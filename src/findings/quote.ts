@@ -1,6 +1,5 @@
+import type { Side } from '../core/change.js';
 import { splitLines } from '../core/text.js';
-
-export type Side = 'new' | 'old';
 
 /** One way to read a quote: fragments of code, without white space, that must occur in this order. */
 export type QuoteVariant = readonly string[];

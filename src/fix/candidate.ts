@@ -2,10 +2,10 @@ import { withoutSecrets } from '../checks/mask.js';
 import type { ChangedFile } from '../core/change.js';
 import { blockingFindings, type Finding } from '../core/finding.js';
 import { listChanges } from '../git/changes.js';
+import { readDiffs } from '../git/diff.js';
 import { patchText } from '../git/patch.js';
 import type { Repo } from '../git/repo.js';
 import type { Context } from '../review/context.js';
-import { readPlainDiff } from '../review/diff.js';
 import { type Change, pathsIn, touching } from '../review/request.js';
 import { review } from '../review/review.js';
 import type { Reviewed } from '../review/reviewed.js';
@@ -68,7 +68,7 @@ export async function reviewCandidate(
 
   const snapshot = { ...change.snapshot, base: start.request.change.snapshot.head };
   const files = await listChanges(ctx.repo, snapshot.base, snapshot.head);
-  const diffs = await readPlainDiff(ctx, { change: { snapshot, files }, rules });
+  const diffs = await readDiffs(ctx.repo, snapshot.base, snapshot.head, files);
   const warnings = [...verifyWarnings, ...overreach(diffs, given, ctx.configFiles.ownFiles)];
   if (change.files.length === 0) warnings.push('it takes back the whole change');
   else if (isClear && readers.length === 0) warnings.push('it leaves nothing in the change that a model reads');

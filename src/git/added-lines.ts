@@ -57,6 +57,6 @@ export function addedLinesDiff({ change, after, before }: Version): FileDiff | n
     .map((at): DiffLine => ({ kind: '+', text: all[at] ?? '', oldLine: null, newLine: at + 1 }));
   if (lines.length === 0) return null;
   const hunks = [{ oldStart: 0, newStart: lines[0]?.newLine ?? 1, lines }];
-  const counts = { size: after.length, added: lines.length, removed: 0 };
+  const counts = { size: after.length, oldSize: before[0]?.length ?? 0, added: lines.length, removed: 0 };
   return { ...change, ...counts, content: 'text', hunks, oldText: oldTexts[0] ?? null, newText };
 }

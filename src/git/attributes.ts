@@ -1,5 +1,7 @@
-import { ancestorFolders, decodeName, parentFolder } from './names.js';
+import type { Env } from '../core/env.js';
+import { ancestorFolders, decodeName, joinFields, parentFolder, splitFields } from './names.js';
 import { type PathTest, patternTest } from './pathspec.js';
+import { type GitPlace, runGit } from './run.js';
 
 const GENERATED = 'linguist-generated';
 const ESCAPES: Record<string, string> = { t: '\t', n: '\n', r: '\r' };
@@ -67,4 +69,12 @@ export function generatedMatcher(files: ReadonlyMap<string, string>): PathTest {
       if (rule || folder === '') return rule?.generated ?? false;
     }
   };
+}
+
+/** The name of the clean filter of each of `paths` that has one. */
+export async function cleanFilters(place: GitPlace, paths: readonly string[], env?: Env): Promise<Map<string, string>> {
+  const args = ['check-attr', '--cached', '-z', '--stdin', 'filter'];
+  const fields = splitFields((await runGit(place, args, { input: joinFields(paths), env })).stdout);
+  const named = paths.map((path, at) => [path, fields[3 * at + 2] ?? 'unspecified'] as const);
+  return new Map(named.filter(([, name]) => !['unspecified', 'unset', 'set'].includes(name)));
 }

@@ -15,6 +15,10 @@ export interface GitObject extends ObjectInfo {
   bytes: Buffer;
 }
 
+export function lostObject(id: string | undefined): GitError {
+  return new GitError(`the object ${id} is missing from this repository`, 'Run `git fsck`.');
+}
+
 async function catFile(place: GitPlace, names: readonly string[], withBytes: boolean): Promise<(GitObject | null)[]> {
   if (names.length === 0) return [];
   const input = joinFields(names);

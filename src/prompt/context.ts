@@ -7,9 +7,9 @@ import type { Repo } from '../git/repo.js';
 import { GitError } from '../git/run.js';
 import { type GrepMatch, grepTree, treeEntries } from '../git/tree.js';
 import { pathText } from './diff-text.js';
-import { generatedByName } from './generated.js';
 import { definitionOn, isComment, MAX_LINE_LENGTH } from './outline.js';
-import { fileStem, isSourcePath, isTestPath, testedFileFinder } from './path-kinds.js';
+import { fileStem, isHandWrittenSource, isSourcePath, isTestPath, testedFileFinder } from './path-kinds.js';
+import { remainingUsers } from './remaining-users.js';
 import { readSurroundings, type Surroundings } from './surroundings.js';
 import type { ContextNote } from './types.js';
 
@@ -50,9 +50,7 @@ function quotable(hits: readonly GrepMatch[], diffs: readonly FileDiff[]): GrepM
   return hits.filter(
     ({ path, line, text }) =>
       text.length < MAX_LINE_LENGTH &&
-      isSourcePath(path) &&
-      !generatedByName(path) &&
-      !/(^|\/)(node_modules|vendor|dist)\//.test(path) &&
+      isHandWrittenSource(path) &&
       (IMPORT.test(text) || !isComment(text)) &&
       !byPath.get(path)?.hunks.some(({ lines }) => lines.some(({ newLine }) => newLine === line)),
   );
@@ -67,6 +65,11 @@ function findUses({ word, isModule }: Wanted, hits: readonly GrepMatch[]): GrepM
 
 function joinAtMost(items: readonly string[], most: number, separator: string): string {
   return [...items.slice(0, most), ...(items.length > most ? ['… and more'] : [])].join(separator);
+}
+
+function quoteUses(found: readonly GrepMatch[]): string {
+  const lines = found.map(({ path, line, text }) => `${pathText(path)}:${line}: ${text.trim()}`);
+  return joinAtMost(lines, MAX_USES, '\n');
 }
 
 /** Tests named for a changed file, and tests that use it. */
@@ -139,9 +142,16 @@ export async function gatherContext(
   head: string,
   diffs: readonly FileDiff[],
 ): Promise<{ notes: ContextNote[]; shown: string[] }> {
-  const changed = diffs.map((diff) => ({ diff, ...readSurroundings(diff) }));
+  const outlined = diffs.filter(({ view }) => view?.removedNames);
+  const users = outlined.length > 0 ? [...(await remainingUsers(repo, head, outlined))] : [];
+  const userNotes = users.map(([forPath, found]) => ({
+    forPath,
+    text: `May still use what ${pathText(forPath)} had:\n${quoteUses(found)}`,
+  }));
+  // The lines around a view are those that it leaves out on purpose.
+  const changed = diffs.map((diff) => ({ diff, ...readSurroundings(diff.view ? { ...diff, newText: null } : diff) }));
   const sources = diffs.map(({ path }) => path).filter((path) => isSourcePath(path) && !isTestPath(path));
-  const wanted = wantedWords(changed);
+  const wanted = wantedWords(changed.filter(({ diff }) => !(diff.view && diff.status === 'deleted')));
   const { files, hits, folder } = await search(repo, head, sources, wanted);
 
   const candidates = quotable(hits, diffs);
@@ -150,16 +160,15 @@ export async function gatherContext(
     .filter(([, found]) => found.length > 0);
   const useNotes = uses.map(([{ word, forPath, isModule }, found]) => {
     const title = `${isModule ? 'Imports' : 'Uses'} of ${pathText(word)}${folder ? ` under ${pathText(folder)}` : ''}:`;
-    const lines = found.map(({ path, line, text }) => `${pathText(path)}:${line}: ${text.trim()}`);
-    return { forPath, text: `${title}\n${joinAtMost(lines, MAX_USES, '\n')}` };
+    return { forPath, text: `${title}\n${quoteUses(found)}` };
   });
   const own = (kind: 'warnings' | 'functions'): ContextNote[] =>
     changed.flatMap((file) => file[kind].map((text) => ({ forPath: file.diff.path, text })));
 
-  const quoted = new Set(uses.flatMap(([, found]) => found.slice(0, MAX_USES).map(({ path }) => path)));
+  const quoted = new Set([...users, ...uses].flatMap(([, found]) => found.slice(0, MAX_USES).map(({ path }) => path)));
   for (const { path } of diffs) quoted.delete(path);
   return {
-    notes: [...own('warnings'), ...testNotes(sources, files, uses), ...useNotes, ...own('functions')],
+    notes: [...userNotes, ...own('warnings'), ...testNotes(sources, files, uses), ...useNotes, ...own('functions')],
     shown: [...quoted].sort(),
   };
 }

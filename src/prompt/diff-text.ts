@@ -11,23 +11,8 @@ export function pathText(path: string): string {
   return /\p{Cc}/u.test(path) ? JSON.stringify(path) : path;
 }
 
-function lineEnding(text: string): string | null {
-  const end = text.indexOf('\n');
-  if (end < 0) return null;
-  return text[end - 1] === '\r' ? 'CRLF' : 'LF';
-}
-
-/** Changes that the lines themselves do not show. */
-function invisibleChanges({ oldText, newText }: FileDiff): string[] {
-  if (!oldText || !newText) return [];
-  const [before, after] = [lineEnding(oldText), lineEnding(newText)];
-  const notes = before && after && before !== after ? [`line endings ${before} to ${after}`] : [];
-  if (oldText.endsWith('\n') === newText.endsWith('\n')) return notes;
-  return [...notes, `final newline ${newText.endsWith('\n') ? 'added' : 'removed'}`];
-}
-
 export function fileHeader(diff: FileDiff, mode: Mode): string {
-  if (mode !== 'change') return `=== ${pathText(diff.path)}`;
+  if (mode !== 'change') return `=== ${pathText(diff.path)}${diff.view ? ` (${diff.notes?.join(', ')})` : ''}`;
   const notes = [diff.status === 'renamed' ? `renamed from ${pathText(diff.oldPath)}` : diff.status];
   if (diff.oldMode && diff.newMode && diff.oldMode !== diff.newMode) {
     notes.push(`mode ${diff.oldMode} to ${diff.newMode}`);
@@ -35,7 +20,7 @@ export function fileHeader(diff: FileDiff, mode: Mode): string {
   if (diff.oldBlob && diff.oldBlob === diff.newBlob) notes.push('content unchanged');
   else if (diff.content === 'link') notes.push('symbolic link');
   else if (diff.content !== 'text') notes.push(`${diff.content}: content not shown`);
-  return `=== ${pathText(diff.path)} (${[...notes, ...invisibleChanges(diff)].join(', ')})`;
+  return `=== ${pathText(diff.path)} (${[...notes, ...(diff.notes ?? [])].join(', ')})`;
 }
 
 /** Has the same length in every mode, so that splitting can measure a line without knowing the mode. */

@@ -6,6 +6,8 @@ const SOURCE_EXTENSIONS = wordSet(`
   c h cc cpp cxx hh hpp cu m mm swift dart zig nim ex exs erl hs ml elm lua pl pm r jl sol sh bash zsh fish ps1 bat
   sql graphql proto tf html htm css scss sass less`);
 const BUILD_SCRIPT = /^(Dockerfile|Containerfile|Makefile|Rakefile|Jenkinsfile)(\.|$)/;
+const MINIFIED_NAME = /\.min\.(js|mjs|cjs|css)$/;
+const GENERATED_NAME = /\.(js|mjs|cjs|css|ts)\.map$|\.pb\.(go|cc|h)$|_pb2(_grpc)?\.pyi?$|\.(g|freezed)\.dart$/;
 const TEST_FOLDER = /(^|\/)(tests?|specs?|__tests__|e2e|testdata)\//i;
 const TEST_AFFIX = /^test_|[._-](test|spec)$|(?<=[a-z0-9])(Tests?|Spec)$/;
 const MANIFEST =
@@ -18,6 +20,9 @@ const GUARDED_WORDS = wordSet(`
   permission permissions acl rbac security csrf cors crypto cryptography cipher encrypt encryption decrypt tls ssl
   payment payments pay billing checkout invoice invoices refund refunds stripe wallet`);
 const MIGRATION_WORDS = wordSet('migration migrations migrate alembic');
+const SETTINGS_WORDS = wordSet(`
+  config configs configuration conf settings policy policies permission permissions acl rbac access rules schema
+  workflow workflows pipeline pipelines manifest allowlist whitelist requirements constraints flags routes`);
 const INPUT_WORDS = wordSet(`
   api route routes router handler handlers controller controllers middleware endpoint endpoints webhook webhooks
   request http upload uploads parse parser input form forms query sql db database exec shell validate sanitize`);
@@ -42,6 +47,16 @@ export function isSourcePath(path: string): boolean {
   return SOURCE_EXTENSIONS.has(extension(path)) || BUILD_SCRIPT.test(posix.basename(path));
 }
 
+/** Names that only a tool gives. Folders such as `build/` hold hand-written code too, and prove nothing alone. */
+export function generatedByName(path: string): string | null {
+  if (MINIFIED_NAME.test(path)) return 'minified';
+  return GENERATED_NAME.test(path) ? 'generated' : null;
+}
+
+export function isHandWrittenSource(path: string): boolean {
+  return isSourcePath(path) && !generatedByName(path) && !/(^|\/)(node_modules|vendor|dist)\//.test(path);
+}
+
 export function isTestPath(path: string): boolean {
   return TEST_FOLDER.test(path) || TEST_AFFIX.test(fileStem(path));
 }
@@ -53,6 +68,11 @@ export function isDocPath(path: string): boolean {
 /** Manifests, CI and migrations. */
 export function isEnvironmentPath(path: string): boolean {
   return MANIFEST.test(posix.basename(path)) || CI.test(path) || hasWord(path, MIGRATION_WORDS);
+}
+
+/** Files that a program obeys, however much they look like data. */
+export function isSettingsPath(path: string): boolean {
+  return isEnvironmentPath(path) || hasWord(path, SETTINGS_WORDS) || /(^|\/)\./.test(path);
 }
 
 /** Auth, cryptography and payments. */

@@ -1,3 +1,4 @@
+import type { FileDiff } from '../core/change.js';
 import { sum } from '../core/collections.js';
 import { ModelError } from '../core/errors.js';
 import { compose, fitSections, frameBytes, roomIn, type Section, sectionBytes } from './compose.js';
@@ -14,11 +15,11 @@ const DIFF_FACTOR = 2.5;
 const SMALL_DIFF_BYTES = 1200;
 const LEAST_CONTEXT_BYTES = 60;
 
-/** A little under the size of the chunks as git would print them. */
+/** A little under the size of the chunks as git would print them. A view stands for more, so its header counts too. */
 function patchBytes(chunks: readonly DiffChunk[]): number {
-  return sum(
-    chunks.flatMap(({ diff }) => diff.hunks.flatMap(({ lines }) => lines.map(({ text }) => byteLength(text) + 2))),
-  );
+  const lineBytes = ({ hunks }: FileDiff): number[] =>
+    hunks.flatMap(({ lines }) => lines.map(({ text }) => byteLength(text) + 2));
+  return sum(chunks.flatMap(({ diff }) => (diff.view ? byteLength(diffText(diff, 'change')) : lineBytes(diff))));
 }
 
 function contextAllowance(context: PromptContext, chunks: readonly DiffChunk[], spent: number): number {

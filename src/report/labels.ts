@@ -99,7 +99,13 @@ export function findingFacts(finding: Finding): string[] {
 }
 
 /** The files that ended in `status`, each with its reason. */
-export function filesWith(report: Report, status: FileResult['status']): string[] {
-  const files = report.files.filter((file) => file.status === status);
-  return files.map(({ path, reason }) => pathText(path) + (reason ? ` (${oneLine(reason)})` : ''));
+export type FileGroup = FileResult['status'] | 'view';
+
+/** `view` is those of the reviewed files that were not shown as their whole diff. */
+export function filesIn(report: Report, group: FileGroup): FileResult[] {
+  return report.files.filter(({ status, readAs }) => status === group || readAs === group);
+}
+
+export function filesWith(report: Report, group: FileGroup): string[] {
+  return filesIn(report, group).map(({ path, reason }) => pathText(path) + (reason ? ` (${oneLine(reason)})` : ''));
 }

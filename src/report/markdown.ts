@@ -165,6 +165,7 @@ export function renderMarkdown(report: Report): string {
     ...section('Commit message', commitMessage ? codeBlock(commitMessage) : ''),
     ...section('Not reviewed', bullets(filesWith(report, 'failed'))),
     ...section('Not checked', bullets(report.notChecked)),
+    ...section('Read in part', bullets(filesWith(report, 'view'))),
     ...section('Skipped', bullets(filesWith(report, 'skipped'))),
     ...section('Excused', markdownText(excusedCount(report)), bullets(excusedList(report))),
     ...section('Checked', bullets(report.checked)),

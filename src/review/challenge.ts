@@ -1,3 +1,4 @@
+import { textOfHunks } from '../core/change.js';
 import { ModelError } from '../core/errors.js';
 import type { Challenge, Finding } from '../core/finding.js';
 import { digest } from '../core/hash.js';
@@ -40,7 +41,10 @@ async function challenge(loaded: Loaded, caller: Caller, finding: Finding, model
     const read = (text: string): ReturnType<typeof parseChallengeReply> => parseChallengeReply(text, prompt);
     const answer = await caller.ask(model, { role: 'challenge', prompt, schema: challengeSchema(), read });
     const others = await readOtherFiles(loaded, answer?.file ? [answer.file] : []);
-    const texts = [...files.map(({ newText }) => newText ?? ''), ...others.values()];
+    const texts = [
+      ...files.flatMap(({ newText, hunks }) => [newText ?? '', textOfHunks(hunks, 'new')]),
+      ...others.values(),
+    ];
     return ruleOnChallenge(finding, answer, model.name, texts);
   } catch (error) {
     if (!(error instanceof ModelError)) throw error;

@@ -1,56 +1,109 @@
-import type { Masker } from '../checks/mask.js';
-import { runLocalChecks } from '../checks/run.js';
-import type { ChangedFile, FileDiff } from '../core/change.js';
-import type { Finding } from '../core/finding.js';
-import { globMatcher } from '../core/glob.js';
-import { readDiffs, TooMuchTextError } from '../git/diff.js';
-import type { Excuse } from '../store/shapes.js';
+import { Masker } from '../checks/mask.js';
+import { joinResults, type LocalResult, runLocalChecks } from '../checks/run.js';
+import { type FileDiff, knownText, type Side, type ViewFacts } from '../core/change.js';
+import type { IncompleteError } from '../core/errors.js';
+import { diffBatches, withSizes } from '../git/diff.js';
+import { type ChangeFacts, isRead, type Treatment, type View, WHOLE_DIFF } from '../prompt/kinds/kind.js';
+import { fileKinds } from '../prompt/kinds/table.js';
 import type { Context } from './context.js';
-import { loadLimits, refuseTooManyFiles } from './limits.js';
+import { type Asked, type Asker, groundsFor } from './grounds.js';
+import { memoryScale, refuseTooManyFiles, unloadedError } from './limits.js';
 import type { Request } from './request.js';
-import { type Asked, type Asker, surroundings } from './surroundings.js';
+import { Room } from './room.js';
 
 /** A change's text as models may see it, and what the local checks made of it. */
-export interface MaskedDiff {
+export interface MaskedDiff extends LocalResult {
+  /** Each with the hunks of its view, if it has one. */
   files: FileDiff[];
+  /** What the reviewer gets of each, by path. */
+  treatments: Map<string, Treatment>;
   /** The masked text of each file that holds a secret, to lay over a checkout. */
   maskedTexts: Map<string, string>;
   masker: Masker;
-  findings: Finding[];
-  excused: Excuse[];
+  /** Set if part of the change could not be loaded, and must not pass unread. */
+  unloaded: IncompleteError | null;
 }
 
-type Place = Pick<Context, 'repo' | 'config'>;
-type Wanted = Pick<Request, 'change' | 'rules'>;
+type Place = Asker & Pick<Context, 'config'>;
+type Wanted = Asked & Pick<Request, 'rules'>;
 
-/** The change's text as it is, secrets included. */
-export async function readPlainDiff({ repo, config }: Place, { change, rules }: Wanted): Promise<FileDiff[]> {
-  if (change.document) return [change.document];
-  if (!repo) return [];
-  const { snapshot, files } = change;
-  if (rules.gated) refuseTooManyFiles(config, files);
-  const limits = loadLimits(config, rules.limited);
-  try {
-    return await readDiffs(repo, snapshot.base, snapshot.head, files, limits);
-  } catch (error) {
-    if (!(error instanceof TooMuchTextError)) throw error;
-    // Ignored files are read only for the local checks, and only while there is room.
-    const isIgnored = globMatcher(config.ignore);
-    const leavesUnread = ({ path, oldPath }: ChangedFile): boolean => isIgnored(path) && isIgnored(oldPath);
-    if (!files.some(leavesUnread)) throw error;
-    return readDiffs(repo, snapshot.base, snapshot.head, files, { ...limits, leavesUnread });
+export interface LoadOptions extends Partial<Pick<ChangeFacts, 'ownFiles' | 'isGenerated'>> {
+  masker?: Masker;
+  /** The files have been chosen already, so none is skipped. */
+  readsAll?: boolean;
+}
+
+function changedRuns({ hunks }: FileDiff, side: Side): ViewFacts['changed'][Side] {
+  const runs: [number, number][] = [];
+  for (const { lines } of hunks) {
+    for (const line of lines) {
+      const number = line.kind === ' ' ? null : line[`${side}Line`];
+      const last = runs.at(-1);
+      if (number !== null && last?.[1] === number - 1) last[1] = number;
+      else if (number !== null) runs.push([number, number]);
+    }
   }
+  return runs;
 }
 
-export async function loadDiff(place: Place & Asker, wanted: Wanted & Asked): Promise<MaskedDiff> {
-  const plain = await readPlainDiff(place, wanted);
-  const { masker, ...found } = await runLocalChecks(plain, place.config, surroundings(place, wanted));
-  const files = plain.map((diff) => masker.maskDiff(diff));
+function withView(diff: FileDiff, { hunks, note, removedNames }: View): FileDiff {
+  const changed = { old: changedRuns(diff, 'old'), new: changedRuns(diff, 'new') };
+  // Copied, since a slice of a string keeps all of that string in memory.
+  const shown = structuredClone({ hunks, notes: [...(diff.notes ?? []), note], view: { changed, removedNames } });
+  return { ...diff, ...shown };
+}
+
+/** The change in batches, and what the reviewer gets of each file. */
+async function open({ repo, config }: Place, { change, rules }: Wanted, options: LoadOptions, room: Room) {
+  // A document was asked for by name, so no rule about names skips it.
+  if (change.document || !repo) return { batches: change.document ? [[change.document]] : [], treat: () => WHOLE_DIFF };
+  if (rules.gated) refuseTooManyFiles(config, change.files);
+  const { ownFiles = [], isGenerated = () => false } = options;
+  const files = await withSizes(repo, change.snapshot, change.files);
+  return {
+    batches: diffBatches(repo, files, { maxFileBytes: config.limits.fileBytes, hasEnough: () => !!room.excess }),
+    treat: await fileKinds({ repo, files, config, ownFiles, isGenerated }),
+  };
+}
+
+/** Whether masking changed the new file, as far as that is known. */
+function holdsSecret(plain: FileDiff, diff: FileDiff): boolean {
+  return plain !== diff && knownText(plain) !== knownText(diff);
+}
+
+/** Every line is checked, but only what models read is sure to be kept. So limits count that, and not the files. */
+export async function loadDiff(place: Place, wanted: Wanted, options: LoadOptions = {}): Promise<MaskedDiff> {
+  const { config } = place;
+  const { masker = new Masker(), readsAll } = options;
+  const room = new Room(memoryScale(config, wanted.rules.limited));
+  const { batches, treat } = await open(place, wanted, options, room);
+  const kept = new Map<string, FileDiff>();
+  const treatments = new Map<string, Treatment>();
   const maskedTexts = new Map<string, string>();
-  for (const [index, { path, newText }] of files.entries()) {
-    if (newText !== null && newText !== plain[index]?.newText) maskedTexts.set(path, newText);
+  const grounds = groundsFor(place, wanted);
+  const checked: LocalResult[] = [];
+  const mask = (plain: FileDiff): FileDiff => {
+    const diff = masker.maskDiff(plain);
+    if (holdsSecret(plain, diff)) maskedTexts.set(diff.path, room.maskedCopy(diff.newText));
+    return diff;
+  };
+
+  for await (const batch of batches) {
+    checked.push(await runLocalChecks(batch, config, grounds, masker));
+    for (const diff of batch.map(mask)) {
+      const { view, ...treatment } = await treat(diff);
+      treatments.set(diff.path, treatment);
+      kept.set(diff.path, room.keep(view ? withView(diff, view) : diff, readsAll || isRead(treatment)));
+    }
   }
-  return { files, maskedTexts, masker, ...(wanted.rules.checked === 'none' ? { findings: [], excused: [] } : found) };
+  const inOrder = wanted.change.files.flatMap(({ path }) => kept.get(path) ?? []);
+  // A later batch may have shown a secret for what it is.
+  const files = checked.length > 1 ? inOrder.map(mask) : inOrder;
+  return {
+    ...{ files, treatments, maskedTexts, masker },
+    ...joinResults(wanted.rules.checked === 'none' ? [] : checked),
+    unloaded: unloadedError(config, wanted.rules, files, treatments, room.excess),
+  };
 }
 
 /** Masks every string in a JSON value, after looking for secrets that the masker has not met yet. */

@@ -1,16 +1,16 @@
 import type { Config } from '../config/types.js';
 import type { ChangedFile, FileDiff } from '../core/change.js';
 import { IncompleteError } from '../core/errors.js';
-import { globMatcher } from '../core/glob.js';
-import { MEGABYTE } from '../core/sizes.js';
+import { describeLargest } from '../core/sizes.js';
 import { countNewlines, plural } from '../core/text.js';
-import type { DiffLimits } from '../git/diff.js';
+import { isRead, type Treatment } from '../prompt/kinds/kind.js';
+import { isNotebookPath } from '../prompt/kinds/notebook.js';
+import { TOO_LARGE } from '../prompt/kinds/table.js';
 import { isSourcePath } from '../prompt/path-kinds.js';
+import type { Rules } from './request.js';
+import { READ } from './room.js';
 
 // What the gate will hold in memory at all; each bound grows with the packets that the config allows.
-// Chosen so that a change at both limits, and at the default number of packets, stays under 200 MB.
-const TEXT_BYTES = 20 * MEGABYTE;
-const LINES = 300_000;
 const FILES = 20_000;
 /** What the default packets hold. */
 const USUAL_PACKET_BYTES = 2_400_000;
@@ -19,15 +19,7 @@ const AUDIT_SCALE = 12;
 const roomIn = ({ limits }: Config): number => limits.packetBytes * limits.maxPackets;
 const scale = (config: Config): number => Math.max(1, roomIn(config) / USUAL_PACKET_BYTES);
 
-/** Both sides of each file are loaded whole, which is many times the size of the diff. */
-export function loadLimits(config: Config, limited: boolean): Required<Omit<DiffLimits, 'leavesUnread'>> {
-  const times = limited ? scale(config) : AUDIT_SCALE;
-  return {
-    maxFileBytes: config.limits.fileBytes,
-    maxTotalBytes: TEXT_BYTES * times,
-    maxLines: Math.floor(LINES * times),
-  };
-}
+export const memoryScale = (config: Config, limited: boolean): number => (limited ? scale(config) : AUDIT_SCALE);
 
 export function refuseTooManyFiles(config: Config, changes: readonly ChangedFile[]): void {
   const most = Math.floor(FILES * scale(config));
@@ -39,7 +31,7 @@ export function refuseTooManyFiles(config: Config, changes: readonly ChangedFile
 }
 
 export function refuseLongDocument(config: Config, name: string, text: string): void {
-  if (text.length <= roomIn(config) && countNewlines(text) <= loadLimits(config, true).maxLines) return;
+  if (text.length <= roomIn(config) && countNewlines(text) <= READ.lines * scale(config)) return;
   throw new IncompleteError(
     `${name} is longer than limits.maxPackets (${config.limits.maxPackets}) packets can hold`,
     'Review it in parts, or raise limits.maxPackets.',
@@ -84,21 +76,34 @@ export function refuseIfTooLarge({ limits }: Config, diffs: FileDiff[], packets:
   );
 }
 
-/** A file that is too large to load is not skipped if it is source or steers the gate: that would pass it unread. */
-export function refuseUnreadFiles(config: Config, all: FileDiff[], toReview: FileDiff[]): void {
-  const isIgnored = globMatcher(config.ignore);
-  const unloaded = (diffs: FileDiff[], matters: (diff: FileDiff) => boolean): string =>
-    diffs.flatMap((diff) => (diff.content === 'too-large' && matters(diff) ? diff.path : [])).join(', ');
-  const source = unloaded(all, ({ path, newBlob }) => !!newBlob && isSourcePath(path) && !isIgnored(path));
-  if (source)
-    throw new IncompleteError(
-      `${source}: source over limits.fileBytes (${config.limits.fileBytes}) cannot be read`,
-      'Add it to "ignore", or raise limits.fileBytes.',
+/** A file that is too large to load was neither read nor searched, so it may be skipped only where that was chosen. */
+export function unloadedError(
+  { limits }: Config,
+  { gated }: Rules,
+  files: FileDiff[],
+  treatments: ReadonlyMap<string, Treatment>,
+  excess: string | null,
+): IncompleteError | null {
+  if (excess) {
+    const read = files.filter(
+      ({ path }) => treatments.get(path)?.gets === 'diff' || treatments.get(path)?.reason === TOO_LARGE,
     );
-  const steering = unloaded(toReview, ({ oldBlob, newBlob }) => oldBlob !== newBlob);
-  if (steering)
-    throw new IncompleteError(
-      `${steering} must be reviewed, and could not be loaded`,
-      'Commit it apart from large ignored files, or raise limits.fileBytes.',
+    return new IncompleteError(
+      `the diff has more than ${excess}; the largest: ${describeLargest(read.map(({ path, size, oldSize }) => ({ path, size: size || oldSize })))}`,
+      'Split the change, add files that need no review to `ignore` in the config, or raise limits.maxPackets.',
     );
+  }
+  const mustBeRead = ({ path, content, oldBlob, newBlob, size }: FileDiff): boolean => {
+    const treatment = treatments.get(path);
+    if (content !== 'too-large' || !newBlob || oldBlob === newBlob || !treatment) return false;
+    // A new file of that size is stopped by a local check, and gets this far only if a person let it.
+    const wasLetIn = !oldBlob && size > limits.fileBytes && !isSourcePath(path) && !isNotebookPath(path);
+    return isRead(treatment) || (treatment.reason === TOO_LARGE && !wasLetIn);
+  };
+  const unread = gated ? files.filter(mustBeRead) : [];
+  if (unread.length === 0) return null;
+  return new IncompleteError(
+    `too much has changed in ${describeLargest(unread)} to be loaded`,
+    'Commit it in parts, add it to "ignore", or raise limits.fileBytes.',
+  );
 }

@@ -1,4 +1,5 @@
-import type { FileDiff } from '../core/change.js';
+import type { LocalResult } from '../checks/run.js';
+import { type FileDiff, knownText } from '../core/change.js';
 import type { FileResult } from '../core/report.js';
 import { codeIsPresent } from '../findings/rulings.js';
 import { listChanges } from '../git/changes.js';
@@ -8,8 +9,8 @@ import { chooseLenses, effortForRisk, type Lens, lensesNamed } from '../prompt/l
 import { byRisk } from '../prompt/path-kinds.js';
 import { packChunks, splitIntoChunks } from '../prompt/plan.js';
 import type { DiffChunk, PromptContext } from '../prompt/types.js';
-import { masked, readPlainDiff } from './diff.js';
-import { fewestPackets, refuseIfTooLarge, refuseUnreadFiles } from './limits.js';
+import { loadDiff, type MaskedDiff, masked } from './diff.js';
+import { fewestPackets, refuseIfTooLarge } from './limits.js';
 import { pathsIn, touching } from './request.js';
 import { weigh } from './reviewed.js';
 import { type Reviewers, readyReviewers } from './reviewers.js';
@@ -37,14 +38,19 @@ export interface Plan {
   skipped: FileResult[];
   /** In a re-review, what changed since. */
   delta: FileDiff[] | null;
+  /** What the local checks found in that. */
+  foundSince: LocalResult;
   /** Files outside the change that the packets quote. */
   shown: string[];
   autoEffort: string;
 }
 
 /** What a re-review reads: the masked diff from the state last reviewed. */
-async function changedSince({ ctx, request, diff, selection }: Loaded, previous: Previous): Promise<FileDiff[]> {
-  if (!ctx.repo) return [];
+async function changedSince(
+  { ctx, request, diff, selection }: Loaded,
+  previous: Previous,
+): Promise<LocalResult & Pick<MaskedDiff, 'files'>> {
+  if (!ctx.repo) return { files: [], findings: [], excused: [] };
   const { findings, files } = previous.review;
   const read = new Set([
     ...findings.flatMap(({ anchored, file }) => (anchored && file ? file : [])),
@@ -54,15 +60,16 @@ async function changedSince({ ctx, request, diff, selection }: Loaded, previous:
   // A file that has left the change is read too: the rest may depend on it, or a finding may cite it.
   const wanted = new Set([...pathsIn(selection.review), ...read]);
   const since = { snapshot, files: touching(await listChanges(ctx.repo, snapshot.base, snapshot.head), wanted) };
-  const plain = await readPlainDiff(ctx, { ...request, change: since });
-  for (const { oldText } of plain) await diff.masker.learn(oldText ?? '');
-  const steps = new Map(plain.map((file) => [file.path, diff.masker.maskDiff(file)]));
+  const options = { masker: diff.masker, ownFiles: ctx.configFiles.ownFiles, readsAll: true };
+  const edits = await loadDiff(ctx, { ...request, change: since }, options);
+  if (edits.unloaded) throw edits.unloaded;
+  const steps = new Map(edits.files.map((file) => [file.path, file]));
 
   // What the earlier review skipped, or was not given, is new to the reviewer in full.
   for (const file of request.rules.gated ? selection.review : []) {
     if (!read.has(steps.get(file.path)?.oldPath ?? file.path)) steps.set(file.path, file);
   }
-  return [...steps.values()];
+  return { ...edits, files: [...steps.values()] };
 }
 
 /** What a re-review is told of the review before it. */
@@ -108,7 +115,7 @@ async function promptContext(
 ): Promise<PromptContext> {
   const { ctx, request, policy, diff, selection, previous } = loaded;
   const { change, options } = request;
-  const texts = new Map(selection.review.map(({ path, newText }) => [path, newText]));
+  const texts = new Map(selection.review.map((file) => [file.path, knownText(file)]));
   const dismissed = ctx.store.dismissals
     .all()
     .filter(
@@ -125,7 +132,6 @@ async function promptContext(
     digests: selection.digests,
     dismissed: dismissed.map(({ finding, reason }) => ({ finding, reason })),
   });
-  const skipped = new Map(selection.skipped.map(({ path, reason }) => [path, reason]));
   return {
     ...words,
     mode: request.rules.prompt,
@@ -135,7 +141,7 @@ async function promptContext(
       status,
       added,
       removed,
-      skipped: skipped.get(path) ?? null,
+      skipped: selection.skipped.get(path)?.reason ?? null,
     })),
     language: ctx.config.language,
     masked: !diff.masker.isEmpty,
@@ -146,13 +152,13 @@ async function promptContext(
 
 /** Decides what the models will be shown. Throws, before any call, when that is more than the limits allow. */
 export async function planReview(loaded: Loaded, passedChecks: string[]): Promise<Plan> {
-  const { ctx, request, diff, selection, previous } = loaded;
+  const { ctx, request, selection, previous } = loaded;
   const { repo, config } = ctx;
   const { rules, options, change } = request;
   const { review } = selection;
   const { packetBytes } = config.limits;
-  if (rules.gated) refuseUnreadFiles(config, diff.files, review);
-  const delta = previous ? await changedSince(loaded, previous) : null;
+  const since = previous && (await changedSince(loaded, previous));
+  const delta = since?.files ?? null;
   const toRead = delta ?? (rules.limited ? review : riskiestFirst(review));
   if (rules.limited) refuseIfTooLarge(config, toRead, fewestPackets(config, toRead));
 
@@ -168,7 +174,8 @@ export async function planReview(loaded: Loaded, passedChecks: string[]): Promis
   return {
     ...{ reviewers, context, chunks, review, delta },
     rounds: roundsFor(loaded, context.lenses),
-    skipped: selection.skipped.map(({ path, reason }) => ({ path, status: 'skipped', reason })),
+    foundSince: since ?? { findings: [], excused: [] },
+    skipped: [...selection.skipped.values()],
     shown: around.shown,
     autoEffort: effortForRisk(chosen.risk, config.maxEffort),
   };

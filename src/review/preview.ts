@@ -14,6 +14,7 @@ export interface Preview {
 /** The prompts that a review would send. Nothing is called, and nothing is recorded. */
 export async function previewReview(ctx: Context, request: Request): Promise<Preview> {
   const work = await Work.load(ctx, request, await readPolicy(ctx, request));
+  work.requireLoaded();
   // Models are asked only once the commands have passed.
   if (request.rules.gated) work.commands = { failed: [], passed: ctx.config.checks };
   const plan = await work.plan();

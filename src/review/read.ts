@@ -15,11 +15,15 @@ import { pathsIn } from './request.js';
 import { unreadReview } from './reviewed.js';
 import type { Loaded } from './work.js';
 
-function fileResults({ diff }: Loaded, plan: Plan, failure: (path: string) => ModelError | undefined): FileResult[] {
+function fileResults(
+  { diff, selection }: Loaded,
+  plan: Plan,
+  failure: (path: string) => ModelError | undefined,
+): FileResult[] {
   const skipped = new Map(plan.skipped.map((file) => [file.path, file]));
   return diff.files.map(({ path }) => {
     const error = failure(path);
-    return skipped.get(path) ?? { path, status: error ? 'failed' : 'reviewed', reason: error?.code ?? null };
+    return skipped.get(path) ?? (error ? { path, status: 'failed', reason: error.code } : selection.reviewed(path));
   });
 }
 

@@ -4,10 +4,10 @@ import type { Known } from '../ledger/ledger.js';
 import type { Attempt, Excuse, Review } from '../store/shapes.js';
 import { runCommands } from './commands.js';
 import type { Context } from './context.js';
+import { isVouchedFor } from './grounds.js';
 import { type Policy, readPolicy } from './policy.js';
 import type { Request } from './request.js';
 import { judge, type Reviewed, unreadReview, weigh } from './reviewed.js';
-import { isVouchedFor } from './surroundings.js';
 import type { Approval, Work } from './work.js';
 
 const BLOCKED_FIRST = 'a local check blocked first, so no model read it';
@@ -33,6 +33,7 @@ export async function review(ctx: Context, request: Request, approve?: Approval)
 
     const stops = (found: Review): boolean => rules.gated && weigh(ctx, request, found.findings).verdict === 'BLOCK';
     if (stops(work.unread())) return finish(work.unread(BLOCKED_FIRST));
+    work.requireLoaded();
     work.commands = await runCommands(ctx, request);
     if (stops(work.unread())) return finish(work.unread(BLOCKED_FIRST));
     if (options.offline) return finish(work.unread('offline: no model read the change'));

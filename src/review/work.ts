@@ -1,13 +1,12 @@
-import { runLocalChecks } from '../checks/run.js';
 import { stepsOf } from '../core/change.js';
 import { sum } from '../core/collections.js';
+import { unsureEncodingNotice } from '../core/encoding.js';
 import type { Finding } from '../core/finding.js';
 import { digest } from '../core/hash.js';
 import type { FileResult } from '../core/report.js';
 import { generatedMatcher } from '../git/attributes.js';
 import type { Known, Previous } from '../ledger/ledger.js';
 import type { Unfinished } from '../ledger/paid-work.js';
-import { type Selection, selectFiles } from '../prompt/select.js';
 import type { Review } from '../store/shapes.js';
 import { ranked } from './collect.js';
 import type { CommandResults } from './commands.js';
@@ -18,7 +17,7 @@ import type { Policy } from './policy.js';
 import { askModels } from './read.js';
 import type { Request } from './request.js';
 import { unreadReview, weigh } from './reviewed.js';
-import { surroundings } from './surroundings.js';
+import { Selection } from './selection.js';
 
 /** Sees the plan before any call is made, and may cut it down or throw. */
 export type Approval = (plan: Plan, unfinished: Unfinished | null) => Promise<Plan>;
@@ -45,32 +44,28 @@ export class Work {
   ) {}
 
   static async load(ctx: Context, request: Request, policy: Policy, { previous, standing }: Known = {}): Promise<Work> {
-    const diff = await loadDiff(ctx, request);
-    const { config, configFiles } = ctx;
-    // A document was asked for by name, so no rule about names skips it.
-    const selection = request.change.document
-      ? { review: diff.files, skipped: [], digests: [] }
-      : selectFiles(diff.files, {
-          config,
-          ownFiles: configFiles.ownFiles,
-          isGenerated: generatedMatcher(policy.attributes),
-        });
+    const diff = await loadDiff(ctx, request, {
+      ownFiles: ctx.configFiles.ownFiles,
+      isGenerated: generatedMatcher(policy.attributes),
+    });
+    const selection = new Selection(diff);
+    for (const { path, guessedEncoding } of selection.review) {
+      if (guessedEncoding) ctx.log.notices.add(unsureEncodingNotice(path, guessedEncoding));
+    }
     return new Work({ ctx, request, policy, diff, selection, previous }, standing);
   }
 
   /** What is known if no model reads the change: the findings of the checks. */
   unread(reason = '', status: FileResult['status'] = 'skipped'): Review {
     const { ctx, diff, selection } = this.loaded;
-    const skipped = new Map(selection.skipped.map((file) => [file.path, file.reason]));
-    const files = diff.files.map(
-      ({ path }): FileResult => ({
-        path,
-        status: skipped.has(path) ? 'skipped' : status,
-        reason: skipped.get(path) ?? reason,
-      }),
-    );
+    const files = diff.files.map(({ path }) => selection.skipped.get(path) ?? { path, status, reason });
     const findings = ranked(ctx.config, [...this.commands.failed, ...diff.findings, ...this.setAside]);
     return unreadReview({ findings, files, reason, stat: this.stat(), excused: diff.excused });
+  }
+
+  /** Throws if part of the change was too large to load. */
+  requireLoaded(): void {
+    if (this.loaded.diff.unloaded) throw this.loaded.diff.unloaded;
   }
 
   /** Whether earlier passes cover every file that a model would read, as they do after a squash. */
@@ -92,10 +87,7 @@ export class Work {
     const { ctx, request, policy, diff } = this.loaded;
     const unfinished = this.unfinished();
     const { review: read, everyoneAnswered } = await askModels(this.loaded, plan, unfinished);
-    const local =
-      request.rules.checked === 'since'
-        ? await runLocalChecks(plan.delta ?? [], ctx.config, surroundings(ctx, request))
-        : diff;
+    const local = request.rules.checked === 'since' ? plan.foundSince : diff;
     // With no reply there is nothing to say that an earlier block has gone.
     const standing = read.readers.length === 0 && read.findings.length === 0 ? (this.standing ?? []) : [];
     const findings = ranked(ctx.config, [...local.findings, ...standing, ...read.findings]);

@@ -13,8 +13,8 @@ import { versionsIn } from '../git/history.js';
 import { commitsBeyond, type PushedRef } from '../git/push.js';
 import type { Repo } from '../git/repo.js';
 import type { Context } from '../review/context.js';
+import { groundsFor } from '../review/grounds.js';
 import type { Request } from '../review/request.js';
-import { surroundings } from '../review/surroundings.js';
 
 /** Files up to this size are searched, however low `limits.fileBytes` is. */
 const SEARCHED_BYTES = 16 * MEGABYTE;
@@ -57,7 +57,7 @@ async function leaksAmong(suspects: readonly Suspect[], excuses: Excuses): Promi
 
 async function search(ctx: Context<Repo>, request: Request, commits: readonly string[]): Promise<Leak[]> {
   const { repo, config, host, log } = ctx;
-  const excuses = { allow: config.allow, grounds: surroundings(ctx, request), excused: log.excused };
+  const excuses = { allow: config.allow, grounds: groundsFor(ctx, request), excused: log.excused };
   const maxBytes = Math.max(config.limits.fileBytes, SEARCHED_BYTES);
   const tooLarge = new Set<string>();
   const leaks: Leak[][] = [];

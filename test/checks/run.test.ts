@@ -58,7 +58,7 @@ describe('files', () => {
     const big = diffOf('video.mp4', '', null, { content: 'too-large', size: 5_000_001 });
     expect((await check([big])).findings).toMatchObject([{ reviewers: ['oversized-files'] }]);
     expect((await check([big], { ignore: ['*.mp4'] })).findings).toEqual([]);
-    expect((await check([{ ...big, status: 'renamed', oldBlob: 'b' }])).findings).toEqual([]);
+    expect((await check([{ ...big, status: 'renamed', oldBlob: 'b', oldSize: big.size }])).findings).toEqual([]);
   });
 
   test.each([
@@ -66,9 +66,8 @@ describe('files', () => {
     ['was too large already', 5_000_001, 0],
     ['crosses the limit', 5e6, 1],
   ])('a large file that %s', async (_name, oldSize, count) => {
-    const big = diffOf('data.bin', '', '', { content: 'too-large', size: 6e6 });
-    const sizesOf = async () => new Map([[big.oldBlob, oldSize]]);
-    expect((await check([big], {}, { sizesOf })).findings).toHaveLength(count);
+    const big = diffOf('data.bin', '', '', { content: 'too-large', size: 6e6, oldSize });
+    expect((await check([big])).findings).toHaveLength(count);
   });
 
   test('`ignore` does not excuse secrets', async () => {

@@ -148,22 +148,18 @@ describe('the same hunks', () => {
 });
 
 describe('limits', () => {
-  test('a file over the limit is not loaded; one that shrank below it is read whole', async () => {
-    const box = seeded({ shrunk: numbered(500) });
-    box.stage({ big: numbered(500, 'other'), shrunk: 'small\n' });
-    expect((await read(box, undefined, { limits: { maxFileBytes: 1000 } })).diffs).toMatchObject([
-      { path: 'big', content: 'too-large', size: 4892, hunks: [], newText: null },
+  test('of files too large to hold, an edit is read, and so is what is left of one that shrank', async () => {
+    const huge = (name) => numbered(110_000, name.repeat(100));
+    const box = seeded({ edited: huge('e'), shrunk: huge('s'), image: binary(11_000_000) });
+    const edited = `${huge('e').replaceAll('\n', '\r\n')}more\r\n`;
+    box.stage({ added: huge('a'), edited, shrunk: 'small\n', image: binary(11_000_000, 1) });
+    const more = { kind: '+', text: 'more', oldLine: null, newLine: 110_001 };
+    expect((await read(box)).diffs).toMatchObject([
+      { path: 'added', content: 'too-large', hunks: [], newText: null },
+      { path: 'edited', content: 'text', notes: ['line endings LF to CRLF'], hunks: [{ lines: [{}, {}, {}, more] }] },
+      { path: 'image', content: 'binary' },
       { path: 'shrunk', content: 'text', added: 1, oldText: null },
     ]);
-  });
-
-  test('too much text is refused with the largest files; binary files do not count', async () => {
-    const box = seeded();
-    const limits = { maxTotalBytes: 5000 };
-    box.stage({ image: binary(20_000), small: numbered(100) });
-    expect((await read(box, undefined, { limits })).names).toEqual(['image', 'small']);
-    box.stage({ large: numbered(1000) });
-    await expect(read(box, undefined, { limits })).rejects.toThrow(/the largest: large \(.*\), small \([^,]*$/);
   });
 
   test('200 files cost as many git processes as one', async () => {

@@ -40,7 +40,7 @@ test('hunks turn the old text into the new, however much the content looks like 
   const pairs = fc.sample(fc.oneof(edit, fc.record({ before: text, after: text })), { seed: 7, numRuns: 300 });
   const hunks = await diffTexts(process.env, pairs);
   for (const [at, { before, after }] of pairs.entries()) {
-    expect(replay(splitLines(before), hunks[at])).toEqual(splitLines(after));
+    expect(replay(splitLines(before), hunks[at].hunks())).toEqual(splitLines(after));
   }
 });
 
@@ -60,7 +60,7 @@ test('any other output is parsed or refused, with no crash', () => {
     fc.array(fc.oneof({ arbitrary: fc.constantFrom(...rows), weight: 9 }, fc.string())),
     (lines) => {
       try {
-        return parsePatch(['+++ b/1', ...lines].join('\n')).has(1);
+        return Array.isArray(parsePatch(['+++ b/1', ...lines].join('\n')));
       } catch (error) {
         return error instanceof GitError;
       }
@@ -72,7 +72,7 @@ test('any other output is parsed or refused, with no crash', () => {
 test('a hunk that lacks any one line is refused', () => {
   const body = [' a', '-b', '+c', ' d'];
   const patch = (lines) => ['+++ b/0', '@@ -1,3 +1,3 @@', ...lines, ''].join('\n');
-  expect(parsePatch(patch(body)).get(0)[0].lines).toHaveLength(4);
+  expect(parsePatch(patch(body))[0].lines).toHaveLength(4);
   for (const at of body.keys()) expect(() => parsePatch(patch(body.toSpliced(at, 1)))).toThrow(GitError);
 });
 

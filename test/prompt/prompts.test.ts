@@ -97,8 +97,7 @@ test.each([
   [{ status: 'renamed', oldPath: 'b.ts', oldBlob: '1', newBlob: '1' }, '(renamed from b.ts, content unchanged)'],
   [{ newMode: '100755' }, 'mode 100644 to 100755'],
   [{ content: 'link' }, 'symbolic link'],
-  [{ oldText: 'a\r\n', newText: 'a' }, 'final newline removed'],
-  [{ oldText: 'a\n', newText: 'a\r\n' }, 'line endings LF to CRLF'],
+  [{ notes: ['final newline removed'] }, 'final newline removed'],
   [{ path: 'a\n=== b' }, '=== "a\\n=== b"'],
 ])('a header tells what the lines cannot: %j', (fields, expected) => {
   expect(review({}, [aDiff('a.ts', [], fields)])).toContain(expected);

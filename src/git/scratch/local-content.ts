@@ -3,9 +3,10 @@ import { chmodSync, constants, copyFileSync, existsSync, lstatSync, readFileSync
 import { join, resolve } from 'node:path';
 import { withoutRepository } from '../../core/env.js';
 import { IncompleteError } from '../../core/errors.js';
+import { cleanFilters } from '../attributes.js';
 import { SUBMODULE_MODE } from '../changes.js';
 import { withEmptyFolder } from '../folders.js';
-import { encodeName, joinFields, splitFields } from '../names.js';
+import { encodeName, splitFields } from '../names.js';
 import { findRepo, type Repo } from '../repo.js';
 import { git, runGit } from '../run.js';
 import { type TreeEntry, treeEntries } from '../tree.js';
@@ -31,12 +32,9 @@ async function lfsPaths({ repo, dir, entries, indexFile }: Checkout): Promise<st
     /(^|\/)\.gitattributes$/.test(path) && readFileSync(encodeName(join(dir, path)), 'utf8').includes('filter=lfs');
   if (!entries.some(namesLfs)) return [];
   // Asked of the user's repository, since the checkout's own turns every filter off.
-  const { stdout } = await runGit(repo, ['check-attr', '--cached', '-z', '--stdin', 'filter'], {
-    input: joinFields(entries.map(({ path }) => path)),
-    env: { ...OFFLINE, GIT_INDEX_FILE: indexFile },
-  });
-  const fields = splitFields(stdout);
-  return fields.filter((_, at) => at % 3 === 0 && fields[at + 2] === 'lfs');
+  const paths = entries.map(({ path }) => path);
+  const filters = await cleanFilters(repo, paths, { ...OFFLINE, GIT_INDEX_FILE: indexFile });
+  return paths.filter((path) => filters.get(path) === 'lfs');
 }
 
 /** Returns the files whose content the clone lacks. They stay pointers. */

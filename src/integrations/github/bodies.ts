@@ -69,6 +69,7 @@ export function summaryBody(report: Report, inline: readonly Placed[], unread: r
     listed('Not reviewed', [...filesWith(report, 'failed'), ...unread]),
     listed('Not checked', report.notChecked),
     listed('Excused', excusedList(report)),
+    listed('Read in part', filesWith(report, 'view')),
     listed('Skipped', filesWith(report, 'skipped')),
   ]);
   const findings = report.findings.filter(isUnresolved).map((finding) => {

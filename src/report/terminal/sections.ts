@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { FileResult, Report } from '../../core/report.js';
+import type { Report } from '../../core/report.js';
 import { clip, oneLine } from '../../core/text.js';
 import { excusedCount } from '../excuses.js';
 import {
@@ -11,7 +11,7 @@ import {
   OWN_FAMILY_NOTE,
   reasonOf,
 } from '../facts.js';
-import { filesWith, pathText, placeOf, stillOpen } from '../labels.js';
+import { type FileGroup, filesIn, filesWith, pathText, placeOf, stillOpen } from '../labels.js';
 import type { View } from '../render.js';
 import { columns, fitList, message, OUTCOME_STYLE, paint, paragraph, spaced, usableWidth } from './layout.js';
 
@@ -30,22 +30,23 @@ export function verdictLines(report: Report, view: View, facts: readonly string[
 }
 
 /** Files with their reasons, in `room` columns. A reason that all of them share is given once. */
-function fileList(report: Report, status: FileResult['status'], room: number): string {
-  const files = report.files.filter((file) => file.status === status);
+function fileList(report: Report, group: FileGroup, room: number): string {
+  const files = filesIn(report, group);
   const reason = files[0]?.reason;
   if (!reason || files.length === 1 || files.some((file) => file.reason !== reason))
-    return fitList(filesWith(report, status), room);
+    return fitList(filesWith(report, group), room);
   const shared = ` (${oneLine(reason, 80)})`;
   const paths = files.map(({ path }) => pathText(path));
   return fitList(paths, room - shared.length) + shared;
 }
 
-/** What the verdict does not cover: one line, and one more each for files whose review failed and for what is excused. */
+/** What the verdict does not cover: one line, and one each for failed files, views and what is excused. */
 export function gapLines(report: Report, view: View): string[] {
   const width = usableWidth(view);
   const notChecked = report.notChecked.map((item) => oneLine(item));
   const failed = fileList(report, 'failed', 2 * width - 14);
   const skipped = fileList(report, 'skipped', notChecked.length > 0 ? width / 2 : width - 9);
+  const views = fileList(report, 'view', width - 14);
   const skippedText = skipped && `Skipped: ${skipped}`;
   const room = width - 'Not checked: '.length - (skippedText ? skippedText.length + 3 : 0);
   const notCheckedText = notChecked.length > 0 && `Not checked: ${fitList(notChecked, Math.max(room, 40), '; ')}`;
@@ -53,6 +54,7 @@ export function gapLines(report: Report, view: View): string[] {
   return [
     failed && paint(view.color, `Not reviewed: ${failed}`, 'red'),
     paint(view.color, [notCheckedText, skippedText].filter(Boolean).join(' · ') || silent, 'dim'),
+    views && paint(view.color, `Read in part: ${views}`, 'dim'),
     report.excused?.length ? paint(view.color, `Excused: ${excusedCount(report)}`, 'dim') : '',
   ].filter(Boolean);
 }

@@ -1,20 +1,15 @@
-import type { FileDiff } from '../core/change.js';
-import { splitLines } from '../core/text.js';
+import type { FileDiff } from '../../core/change.js';
+import { splitLines } from '../../core/text.js';
+import { generatedByName } from '../path-kinds.js';
+import { type ChangeFacts, type FileKind, isNamed, skipped } from './kind.js';
+import { isLockFile } from './lock-file.js';
 
-const MINIFIED_NAME = /\.min\.(js|mjs|cjs|css)$/;
-const GENERATED_NAME = /\.(js|mjs|cjs|css|ts)\.map$|\.pb\.(go|cc|h)$|_pb2(_grpc)?\.pyi?$|\.(g|freezed)\.dart$/;
 const OUTPUT_PLACE = /(^|\/)(dist|build|out|vendor|gen|generated|__generated__)\/|[._-](gen|generated|bundle)\./;
 const ASSET_PLACE = /(^|\/)(assets|static|public)\//;
 const COMMENT = /^\s*(\/\/|\/\*|\*|#|--|<!--)/;
 const BANNER =
   /^\W*(@generated\b|(code |this file (is|was) )?(auto-?|automatically )?generated\b.*\bdo not (edit|modify))/i;
 const LONG_LINE = 1000;
-
-/** Names that only a tool gives. Folders such as `build/` hold hand-written code too, and prove nothing alone. */
-export function generatedByName(path: string): string | null {
-  if (MINIFIED_NAME.test(path)) return 'minified';
-  return GENERATED_NAME.test(path) ? 'generated' : null;
-}
 
 function hasBanner(text: string): boolean {
   return splitLines(text.slice(0, 600))
@@ -33,12 +28,38 @@ function looksMinified(text: string): boolean {
  * Both the old and the new text must look generated, or adding a "generated" banner would hide a change from review.
  * A new file has no earlier side, and must also lie where tools put their output.
  */
-export function generatedByContent(diff: FileDiff): string | null {
+function generatedByContent(diff: FileDiff, trustsBanner: boolean): string | null {
   const sides = [diff.oldText, diff.newText].filter((text) => text !== null);
   if (sides.length === 0) return null;
   const isNew = diff.oldText === null;
   const isOutput = OUTPUT_PLACE.test(diff.path);
-  if ((isOutput || !isNew) && sides.every(hasBanner)) return 'generated';
+  if (trustsBanner && (isOutput || !isNew) && sides.every(hasBanner)) return 'generated';
   const mayBeBundle = /\.(js|mjs|cjs|css)$/.test(diff.path) && (isOutput || ASSET_PLACE.test(diff.path));
   return mayBeBundle && sides.every(looksMinified) ? 'minified' : null;
 }
+
+/** Without this, an edit among dependencies was made by hand. */
+function changesPackages({ files }: ChangeFacts): boolean {
+  return files.some(({ path }) => isLockFile(path) || path.endsWith('vendor/modules.txt'));
+}
+
+export const installedDependency: FileKind = (change) => {
+  const byTool = changesPackages(change);
+  return (diff) =>
+    isNamed(diff, (path) => /(^|\/)node_modules\//.test(path)) && (byTool || diff.status !== 'modified')
+      ? skipped('installed dependency')
+      : null;
+};
+
+export const generatedName: FileKind = ({ isGenerated }) => {
+  const reason = (path: string): string | null => (isGenerated(path) ? 'generated' : generatedByName(path));
+  return (diff) => (isNamed(diff, reason) ? skipped(reason(diff.path) ?? '') : null);
+};
+
+export const generatedContent: FileKind = (change) => {
+  const byTool = changesPackages(change);
+  return (diff) => {
+    const reason = generatedByContent(diff, byTool || !/(^|\/)vendor\//.test(diff.path));
+    return reason ? skipped(reason) : null;
+  };
+};

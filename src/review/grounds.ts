@@ -1,8 +1,6 @@
-// What the local checks need to know besides the diff: the base, and what this clone's hook has excused.
-import { MARKERS } from '../checks/excuses.js';
-import type { Surroundings } from '../checks/run.js';
+// What can excuse a local check's hit besides the config: the base, and what this clone's hook has excused.
+import { type Grounds, MARKERS } from '../checks/excuses.js';
 import { linesHolding } from '../git/grep.js';
-import { describeObjects } from '../git/objects.js';
 import type { Context } from './context.js';
 import type { Request } from './request.js';
 
@@ -17,7 +15,7 @@ export function isVouchedFor({ ledger }: Asker, { change, personCommits, previou
   return !!(personCommits || wasVouchedFor || ledger?.excuses.find(key));
 }
 
-export function surroundings(asker: Asker, asked: Asked): Surroundings {
+export function groundsFor(asker: Asker, asked: Asked): Grounds {
   const { repo, ledger } = asker;
   if (!repo) return {};
   const { kind, base } = asked.change.snapshot;
@@ -29,8 +27,5 @@ export function surroundings(asker: Asker, asked: Asked): Surroundings {
     isVouchedFor: (key) => isVouchedFor(asker, asked, key),
     // A push is judged under the config from before its first commit, which may be the one that added the entry.
     allowedAtCommit: (key) => (kind === 'push' ? ledger?.excuses.find(key)?.reason : undefined),
-    async sizesOf(blobs) {
-      return new Map((await describeObjects(repo, blobs)).flatMap((info) => (info ? [[info.id, info.size]] : [])));
-    },
   };
 }

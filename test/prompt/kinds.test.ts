@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { DEFAULT_CONFIG } from '../../src/config/defaults.js';
-import { selectFiles } from '../../src/prompt/select.js';
+import { fileKinds } from '../../src/prompt/kinds/table.js';
 import { aDiff } from './support.js';
 
 const options = {
@@ -8,7 +8,8 @@ const options = {
   ownFiles: ['rules/money.md'],
   isGenerated: (path) => path.startsWith('sdk/'),
 };
-const select = (path, fields = {}) => selectFiles([aDiff(path, undefined, fields)], options);
+const treat = async (diff, facts = options) => (await fileKinds({ ...facts, files: [diff] }))(diff);
+const select = (path, fields = {}) => treat(aDiff(path, undefined, fields));
 const both = (text) => ({ oldText: text, newText: `${text}\n` });
 const added = (newText) => ({ status: 'added', oldText: null, oldBlob: null, newText });
 
@@ -19,6 +20,7 @@ test.each([
   ['web/package-lock.json', {}, 'lock file'],
   ['fixtures/a.ts', {}, 'ignored by config'],
   ['sdk/client.ts', {}, 'generated'],
+  ['node_modules/a/index.js', added('a'), 'installed dependency'],
   ['app.min.js', {}, 'minified'],
   ['app.js.map', {}, 'generated'],
   ['api.go', both(BANNER), 'generated'],
@@ -28,8 +30,8 @@ test.each([
   ['film.mp4', { content: 'lfs' }, 'LFS pointer'],
   ['lib', { content: 'submodule' }, 'submodule'],
   ['dump.sql', { content: 'too-large' }, 'larger than limits.fileBytes'],
-])('%s is skipped with its reason', (path, fields, reason) => {
-  expect(select(path, fields)).toMatchObject({ review: [], skipped: [{ path, reason }] });
+])('%s is skipped with its reason', async (path, fields, reason) => {
+  expect(await select(path, fields)).toMatchObject({ gets: expect.stringMatching(/nothing|digest/), reason });
 });
 
 test.each([
@@ -45,16 +47,18 @@ test.each([
   ['a move to an ignored folder', 'fixtures/auth.ts', { status: 'renamed', oldPath: 'src/auth.ts' }],
   ['a pure rename of a binary', 'b.png', { content: 'binary', oldPath: 'a.png', oldBlob: '1', newBlob: '1' }],
   ['a mode change', 'tool', { content: 'binary', newMode: '100755', oldBlob: '1', newBlob: '1' }],
+  ['an edit by hand to generated code in vendor/', 'vendor/a/z.go', both(BANNER)],
+  ['an edit by hand in node_modules/', 'node_modules/a/index.js', {}],
   ['a link', 'current', { content: 'link' }],
-])('%s is reviewed', (_name, path, fields) => {
-  expect(select(path, fields)).toMatchObject({ review: [{ path }], skipped: [] });
+])('%s is reviewed', async (_name, path, fields) => {
+  expect(await select(path, fields)).toEqual({ gets: 'diff' });
 });
 
-test('config, rule and guidance files are never skipped', () => {
+test('config, rule and guidance files are never skipped', async () => {
   const paths = ['.reviewgaterc', 'rules/money.md', 'sdk/AGENTS.md', 'sdk/.gitattributes'];
   const diffs = paths.map((path) => aDiff(path, undefined, both(BANNER)));
   const everything = { ...options, config: { ...DEFAULT_CONFIG, ignore: ['**'] }, isGenerated: () => true };
-  expect(selectFiles(diffs, everything).review).toEqual(diffs);
+  for (const diff of diffs) expect(await treat(diff, everything)).toEqual({ gets: 'diff' });
 });
 
 describe('the digest of a lock file', () => {
@@ -76,24 +80,24 @@ describe('the digest of a lock file', () => {
   };
   const entries = (text) => text.split(', ').map((entry) => entry.split(' '));
 
-  test.each(Object.entries(FORMATS))('%s: added, removed and updated', (path, write) => {
+  test.each(Object.entries(FORMATS))('%s: added, removed and updated', async (path, write) => {
     const oldText = write(entries('kept 1.0.0, gone 1.0.0, bumped 1.0.0'));
     const newText = write(entries('kept 1.0.0, fresh 3.0.0, bumped 2.0.0'));
-    expect(select(path, { oldText, newText }).digests[0]).toMatch(
+    expect((await select(path, { oldText, newText })).digest).toMatch(
       /\n {2}added: fresh@v?3.0.0\n {2}removed: gone@v?1.0.0\n {2}updated: bumped v?1.0.0 to v?2.0.0$/,
     );
   });
 
-  test('names a new source, without its credentials', () => {
+  test('names a new source, without its credentials', async () => {
     const oldText = npm(entries('a 1 https://one.example/a.tgz, b 1 https://one.example/b.tgz'));
     const newText = npm(entries('a 1 https://me:pw@two.example/a.tgz?key=k, b 1 https://one.example/other.tgz'));
-    const [digest] = select('package-lock.json', { oldText, newText }).digests;
+    const { digest } = await select('package-lock.json', { oldText, newText });
     expect(digest).toContain('new source: a from https://two.example/a.tgz, b from https://one.example/other.tgz');
     expect(digest).not.toMatch(/pw|key=/);
   });
 
-  test('stays short, and says how much it leaves out', () => {
+  test('stays short, and says how much it leaves out', async () => {
     const newText = npm(Array.from({ length: 500 }, (_, at) => [`p${at}`, '1']));
-    expect(select('package-lock.json', added(newText)).digests[0]).toMatch(/p19@1, and 480 more$/);
+    expect((await select('package-lock.json', added(newText))).digest).toMatch(/p19@1, and 480 more$/);
   });
 });
