@@ -119,13 +119,25 @@ async function* memory() {
   added.edit();
   yield peakMemory('peak memory, the most new code', added);
 
-  // Just under 20 MB of text and 300,000 lines at once: small edits to many files, new code and long lock files.
+  // About 20 MB of text and 300,000 lines at once: small edits to many files, new code and long lock files.
   const mixed = new Project({ files: 1150 });
   const lock = (salt) => Array.from({ length: 56_000 }, (_, line) => `  p${salt}x${line}\n`).join('');
   mixed.edit();
   mixed.stage(Object.fromEntries([0, 1, 2, 3].map((salt) => [`package${salt}/yarn.lock`, lock(salt)])));
   adding(mixed, 10, 2300).edit();
   yield peakMemory('peak memory, every limit at once', mixed);
+
+  const large = new Project();
+  const catalogue = (salt, edit) =>
+    Array.from(
+      { length: 150_000 },
+      (_, line) => `msgid "message ${salt} ${line === 70_000 ? edit : ''} number ${line}"\n`,
+    ).join('');
+  const catalogues = (edit) =>
+    Object.fromEntries(Array.from({ length: 9 }, (_, salt) => [`po/${salt}.po`, catalogue(salt, edit)]));
+  large.seed(catalogues('before'));
+  large.stage(catalogues('after'));
+  yield peakMemory('peak memory, a line in each of nine 5 MB files', large);
 }
 
 function withFindings(count) {
