@@ -18,6 +18,8 @@ export interface ReviewRequest {
   summary?: string;
   questions?: string[];
   focus?: string[];
+  /** One model turn with no tools; false is thorough. Default: the config's `depth`. */
+  quick?: boolean;
   /** The path of a config file. */
   config?: string;
   /** Default: this process's. */
@@ -45,11 +47,11 @@ function parseTarget(target: ReviewRequest['target']): Target {
  */
 export async function review(request: ReviewRequest = {}): Promise<Report> {
   const { cwd = process.cwd(), env = process.env, signal = new AbortController().signal } = request;
-  const { target, paths, reviewers, author, summary, questions, focus, config } = request;
+  const { target, paths, reviewers, author, summary, questions, focus, quick, config } = request;
   if (!statSync(cwd, { throwIfNoEntry: false })?.isDirectory()) throw new UsageError(`cwd: ${cwd} is not a folder`);
   signal.throwIfAborted();
   const [{ gate }, { runJob }] = await Promise.all([import('./workflows/gate.js'), import('./workflows/run.js')]);
   const host = { cwd, env, signal, trigger: 'api' as const, person: null, onProgress: () => {} };
-  const options = { target: parseTarget(target), paths, reviewers, author, summary, questions, focus, config };
+  const options = { target: parseTarget(target), paths, reviewers, author, summary, questions, focus, quick, config };
   return (await gate(await runJob(host, options))).report;
 }

@@ -57,6 +57,8 @@ export function withReviewFlags(command: Command): Command {
     .option('--question <text>', 'something for the reviewer to answer (repeatable)', repeated)
     .option('--max-cycles <n>', 'reviews in one fix loop', count)
     .option('--deep', 'an architecture pass first, then each lens on its own')
+    .option('--quick', 'one model turn, with no tools and no challenge')
+    .option('--no-quick', 'a thorough review, even if the config says quick')
     .option('--advisory', 'suggestions only: no verdict, exit 0')
     .option('--offline', 'run only the local checks')
     .option('--dry-run', 'print the packets and call nothing')

@@ -8,6 +8,7 @@ export const DEFAULT_CONFIG: Config = {
   models: {},
   effort: null,
   maxEffort: 'high',
+  depth: 'thorough',
   blockOn: 'P1',
   minConfidence: 0.7,
   minScore: 0,

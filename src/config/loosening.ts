@@ -8,6 +8,7 @@ const challenged = (challenge: Config['challenge']): number => [false, true, 'al
 
 /** For each key, whether its new value is at least as strict. A change of any other key counts as looser. */
 const IS_AS_STRICT: { [Key in keyof Config]?: (now: Config[Key], before: Config[Key]) => boolean } = {
+  depth: (now) => now === 'thorough',
   blockOn: (now, before) => now >= before,
   minConfidence: (now, before) => now <= before,
   minScore: (now, before) => now <= before,

@@ -92,6 +92,8 @@ export const configSchema = section({
   effort: z.nullable(effort),
   /** The most that `effort: "auto"` may choose. */
   maxEffort: oneOf(['medium', 'high', 'xhigh', 'max']),
+  /** "quick" is one model turn, with no tools and no challenge. */
+  depth: oneOf(['thorough', 'quick']),
   blockOn: severity,
   minConfidence: between(0, 1),
   minScore: between(0, 100),

@@ -139,6 +139,8 @@ export const reportSchema = z.object({
   summary: text,
   /** Set when the author asked some: `summary` then holds the answers. */
   questions: z.optional(texts),
+  /** Set when the review was one model turn with no tools. */
+  quick: z.optional(flag),
   reviewers: z.array(reviewer),
   lenses: texts,
   /** Worst first. */

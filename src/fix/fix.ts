@@ -69,9 +69,11 @@ export async function fixFindings(ctx: Context<Repo>, task: Task, options: FixOp
   const { config, ledger, log } = ctx;
   const { start, wanted } = task;
   const { request, policy } = start;
-  // Another fixer, other commands or other findings make it another loop.
+  // Another fixer, other commands, other findings or another depth make it another loop.
+  const depth = config.depth === 'quick' ? [config.depth] : [];
   const key =
-    policy && digest([policy.query.key, config.fix.fixer, config.fix.verify, wanted.map(({ id }) => id).sort()]);
+    policy &&
+    digest([policy.query.key, config.fix.fixer, config.fix.verify, wanted.map(({ id }) => id).sort(), ...depth]);
   const finished = key && request.options.cache !== false ? ledger.paid.finishedLoop(key) : null;
   // A loop that failed is worth another go under a higher cap, or when a person asks for it.
   const stands = finished && (finished.passed || (finished.maxCycles >= config.maxCycles && options.mode !== 'ask'));

@@ -10,7 +10,7 @@ import type { Records } from '../store/records.js';
 import type { Block, Entry, Review } from '../store/shapes.js';
 import type { Store } from '../store/store.js';
 import { Chain, type Link, stateKey } from './chain.js';
-import { blockedSteps, countsAtCommit, countsAtPush, hasSameTerms, hasStep, type Query } from './rules.js';
+import { blockedSteps, countsAtCommit, countsAtPush, hasSameTerms, hasStep, mayOverrule, type Query } from './rules.js';
 
 const BLOCKS_KEPT = 100;
 const AUTHORS_KEPT = 1000;
@@ -64,7 +64,7 @@ export class Entries {
     const steps = stepsOf(query.files.filter(({ path }) => read.has(path)));
     const entry = { steps, author, policy, hook: query.hook ? thresholds : null };
     if (decision.result === 'passed' && review.complete) {
-      if (isFinal) this.endBlocks(query);
+      if (isFinal) this.endBlocks(query, review);
       const { findings, filtered } = decision;
       const { opinions, readers } = review;
       const seats = Math.min(review.seats, readers.length);
@@ -159,10 +159,10 @@ export class Entries {
   }
 
   /** A hook's pass ends every block on the steps that it covers. A pass by hand ends only those that it was held to. */
-  private endBlocks(query: Query): void {
+  private endBlocks(query: Query, pass: Review): void {
     for (const id of this.blocks.keys()) {
       const block = this.blocks.get(id);
-      if (!block) continue;
+      if (!block || !mayOverrule(pass, block.review)) continue;
       const decision = query.hook
         ? decide(block.review, block.hook ?? query.thresholds, [])
         : decide(block.review, query.thresholds, this.store.rulings());

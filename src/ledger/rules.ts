@@ -18,6 +18,8 @@ export interface Query {
   thresholds: Thresholds;
   author: Author;
   hook: boolean;
+  /** A quick review will do. */
+  quick: boolean;
   /** A full review of a change to the code. Only that can be a pass or a block. */
   counts: boolean;
   /** Whether today's config could have got this review for today's author. */
@@ -26,6 +28,12 @@ export interface Query {
 
 export const hasStep = (steps: readonly Step[], { path, from, to }: Step): boolean =>
   steps.some((step) => step.path === path && step.from === from && step.to === to);
+
+export const isQuick = ({ readers }: Pick<Review, 'readers'>): boolean => readers.some(({ quick }) => quick);
+
+/** A quick review never ends what a thorough one found. */
+export const mayOverrule = (later: Review, earlier: Review): boolean =>
+  !isQuick(later) || earlier.readers.every(({ quick }) => quick);
 
 /** The steps that a blocked review objects to. Concerns that stop a commit may name no file, and then it is all of them. */
 export function blockedSteps({ steps, unread }: Block, decision: Decision): Step[] {
@@ -73,10 +81,12 @@ function mayHaveReviewed(
 /**
  * A hook's pass keeps the policy and thresholds of its day, so that a change of config does not reopen finished
  * commits. A pass by hand has to meet the push's own, since flags or an uncommitted config may have loosened it.
+ * Either kind has to be thorough, unless the push asks only for a quick review.
  */
 export function countsAtPush(entry: Entry, query: Query, authorship: Authorship, rulings: readonly Ruling[]): boolean {
   return (
     mayHaveReviewed(entry, authorship) &&
+    (query.quick || !isQuick(entry.review)) &&
     (entry.hook !== null || entry.policy.demands === query.policy.demands) &&
     decide(entry.review, entry.hook ?? query.thresholds, rulings).result === 'passed'
   );

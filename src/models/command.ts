@@ -15,9 +15,14 @@ function missingScript(words: readonly string[], program: string): string | null
 
 /** Any program: the prompt on stdin, the reply on stdout. */
 export const commandBackend: Backend = {
-  async call(model, { role, prompt, cwd, effort, timeoutMs, env, signal }) {
+  async call(model, { role, prompt, cwd, effort, quick, timeoutMs, env, signal }) {
     const id = model.settings.model ?? null;
-    const told = { ...env, REVIEWGATE_MODEL: id ?? undefined, REVIEWGATE_EFFORT: effort ?? undefined };
+    const told = {
+      ...env,
+      REVIEWGATE_MODEL: id ?? undefined,
+      REVIEWGATE_EFFORT: effort ?? undefined,
+      REVIEWGATE_DEPTH: quick ? 'quick' : undefined,
+    };
     const result = await launch(model, { args: [], input: prompt, cwd, env: told, timeoutMs, signal });
     if (result.exitCode !== 0) throw failure(exitReason(result));
     if (role !== 'fix' && result.stdout.trim() === '') throw new ModelError('BAD_OUTPUT', 'it printed no reply');

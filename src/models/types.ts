@@ -21,6 +21,8 @@ export interface ModelCall {
   effort: string | null;
   /** Let the CLI use its own web search. */
   web: boolean;
+  /** One turn with no tools. `cwd` is then an empty folder. */
+  quick?: boolean;
   timeoutMs: number;
   env: Env;
   signal?: AbortSignal;

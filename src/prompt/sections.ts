@@ -4,7 +4,7 @@ import { oneLine, plural } from '../core/text.js';
 import { type Layout, languageNote, type Section } from './compose.js';
 import { pathText } from './diff-text.js';
 import { fitItems, shorten } from './fit.js';
-import { introduction, template } from './templates.js';
+import { introduction, quickInstructions, template } from './templates.js';
 import type { PromptContext } from './types.js';
 
 export interface PacketNumber {
@@ -57,12 +57,20 @@ function taskTemplate(context: PromptContext): string {
   return context.advisory ? 'advisory' : TASKS[context.mode];
 }
 
+/** The line with which each task sends the reviewer to the checkout. */
+const READING_FILES = /^- If you can read files\b.*/m;
+
+function task(context: PromptContext): string {
+  const text = template(taskTemplate(context));
+  return context.quick ? text.replace(READING_FILES, () => `- ${quickInstructions()}`) : text;
+}
+
 export function reviewLayout(context: PromptContext, part: PacketNumber, packetBytes: number): Layout {
   // Each lens is cut to a fixed size, so that a packet planned with all lenses still fits with only some of them.
   const lenses = context.lenses.map(({ name, text }) => shorten(`- ${name}: ${text}`, Math.max(600, packetBytes / 8)));
   return {
     opening: [
-      template(taskTemplate(context)),
+      task(context),
       ...(lenses.length > 0 ? [[introduction('Lenses'), ...lenses].join('\n')] : []),
       ...(part.of > 1 ? [introduction('Part', { ...part })] : []),
     ],

@@ -40,6 +40,9 @@ export function introduction(heading: string, values: Values = {}): string {
   return fill(section.trim(), values);
 }
 
+/** Outside `promptsDigest`: it is part of a quick reviewer's fingerprint, so that thorough reviews outlive a rewording. */
+export const quickInstructions = (): string => template('quick/no-tools');
+
 /** Changes whenever a prompt file does, so that cached findings do not outlive the prompt that gave them. */
 export function promptsDigest(): string {
   const names = ['.', 'ask', 'lenses', 'shared'].flatMap((folder) =>

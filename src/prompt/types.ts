@@ -14,6 +14,8 @@ export interface ContextNote {
 export interface PromptContext {
   mode: Mode;
   advisory: boolean;
+  /** The reviewer has no tools. */
+  quick?: boolean;
   label: string;
   summary: string;
   questions: string[];

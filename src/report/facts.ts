@@ -51,6 +51,7 @@ export function headlineFacts(report: Report): string[] {
   const inLoop = report.cycles > 1 || (report.verdict === 'BLOCK' && report.cycles > 0 && report.maxCycles > 1);
   return [
     blocking > 0 ? `${blocking} blocking` : '',
+    report.quick ? 'quick review' : '',
     report.verdict && !report.complete ? 'review incomplete' : '',
     report.bypassed ? 'gate bypassed' : '',
     inLoop ? `cycle ${report.cycles} of ${Math.max(report.cycles, report.maxCycles)}` : '',

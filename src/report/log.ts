@@ -11,6 +11,7 @@ function remarks(report: Report): string[] {
   return [
     report.bypassed && 'bypassed',
     reviewerNames(report),
+    report.quick && 'quick',
     blocking > 0 && `${blocking} blocking`,
     others > 0 && `${others} not blocking`,
     report.verdict === null && oneLine(report.reason ?? '', 60),

@@ -37,8 +37,8 @@ export class Caller {
     private readonly ctx: Pick<Context, 'config' | 'author' | 'log'> & {
       host: Pick<Host, 'env' | 'signal' | 'beforeCall'>;
     },
-    /** `autoEffort` is what `effort: "auto"` means here. */
-    private readonly place: { cwd: string; masker: Masker; cycle?: number; autoEffort?: string },
+    /** `autoEffort` is what `effort: "auto"` means here. With `quick`, no call gets tools. */
+    private readonly place: { cwd: string; masker: Masker; cycle?: number; autoEffort?: string; quick?: boolean },
   ) {}
 
   async ask<T>(model: Model, question: Question<T>): Promise<T> {
@@ -109,7 +109,8 @@ export class Caller {
     const timeoutMs = this.ctx.config.timeoutSeconds * 1000;
     const startedAt = this.firstCallAt.get(model.name) ?? Date.now();
     this.firstCallAt.set(model.name, startedAt);
-    const call = { role, prompt, schema, web, cwd: this.place.cwd, effort: this.effort(model), timeoutMs, env, signal };
+    const { cwd, quick } = this.place;
+    const call = { role, prompt, schema, web, cwd, quick, effort: this.effort(model), timeoutMs, env, signal };
     const answer = await callModel(model, call).catch(async (error: unknown) => {
       this.tally.set(model.name, { ...this.result(model), ms: Date.now() - startedAt });
       if (error instanceof ModelError && error.raw) await this.keep(model, role, error.raw);

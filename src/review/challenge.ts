@@ -60,7 +60,9 @@ export async function challengeFindings(
 ): Promise<Finding[]> {
   const { ctx, request, policy, diff } = loaded;
   const { caller, saved } = challengers;
-  const isWanted = request.rules.challengesBlockers || request.challengesAll || ctx.config.challenge === 'all';
+  const { challenge: setting, depth } = ctx.config;
+  const isWanted =
+    depth !== 'quick' && (request.rules.challengesBlockers || request.challengesAll || setting === 'all');
   // `audit --fix` takes findings from the backlog too.
   const states = request.challengesAll ? ['open', 'deferred'] : ['open'];
   const due = weigh(ctx, request, isWanted ? findings : []).findings.filter(

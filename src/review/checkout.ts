@@ -12,7 +12,7 @@ import type { Context } from './context.js';
 export type CommandResult = Awaited<ReturnType<typeof runCommands>>[number];
 
 /** What a model may look at: a tree, if there is one, and the masked text of its files that hold secrets. */
-interface Checkout {
+export interface Checkout {
   tree: string | null;
   maskedTexts: Map<string, string>;
 }

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { type LoadedConfig, loadConfig } from '../config/load.js';
 import type { Config } from '../config/types.js';
+import { UsageError } from '../core/errors.js';
 import type { RawReply } from '../core/report.js';
 import type { Repo } from '../git/repo.js';
 import { Ledger } from '../ledger/ledger.js';
@@ -23,6 +24,10 @@ export interface ConfigFlags {
   effort?: string;
   focus?: string[];
   maxCycles?: number;
+  /** Sets `depth`: false is thorough. */
+  quick?: boolean;
+  /** An architecture round first, then a round for each lens. It is always thorough. */
+  deep?: boolean;
   /** Only the local checks run. */
   offline?: boolean;
   /** The prompts are printed, not sent. */
@@ -82,6 +87,12 @@ function withModelFlags(config: Config, { model, effort, reviewers }: ConfigFlag
   return { ...config, models };
 }
 
+function depthAskedFor({ quick, deep }: ConfigFlags): Config['depth'] | undefined {
+  if (quick && deep) throw new UsageError('a review cannot be both quick and deep', 'Drop one of the two.');
+  if (quick) return 'quick';
+  return deep || quick === false ? 'thorough' : undefined;
+}
+
 export async function openContext<R extends Repo | null>(
   host: Host,
   flags: ConfigFlags,
@@ -90,7 +101,8 @@ export async function openContext<R extends Repo | null>(
   const log = new RunLog();
   const { cwd, env } = host;
   const { reviewers, effort, focus, maxCycles } = flags;
-  const given = { reviewers, panel: reviewers?.length, author: flags.author, effort, focus, maxCycles };
+  const depth = depthAskedFor(flags);
+  const given = { reviewers, panel: reviewers?.length, author: flags.author, effort, focus, maxCycles, depth };
   const overrides = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
   const loaded = await loadConfig({ repo, cwd, env, file: flags.config, base: configBase, overrides });
   const author = detectAuthor({ configured: loaded.config.author, env, messages, config: loaded.config });

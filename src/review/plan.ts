@@ -136,6 +136,7 @@ async function promptContext(
     ...words,
     mode: request.rules.prompt,
     advisory: !!options.advisory,
+    quick: ctx.config.depth === 'quick',
     files: diff.files.map(({ path, status, added, removed }) => ({
       path,
       status,

@@ -72,6 +72,7 @@ export async function readPolicy(ctx: Context, request: Request): Promise<Policy
     thresholds: thresholdsFor(ctx, request),
     author,
     hook: !!request.hook,
+    quick: reviewers.quick,
     counts: request.rules.gated && !options.focus && !options.advisory,
     qualifies: (review) => reviewers.couldHaveMade(review),
   };

@@ -7,7 +7,7 @@ import { type Eligible, noReviewerError } from '../models/choose.js';
 import type { Review } from '../store/shapes.js';
 import { Caller } from './caller.js';
 import { challengeFindings } from './challenge.js';
-import { inCheckout, lastCommit } from './checkout.js';
+import { type Checkout, inCheckout, lastCommit } from './checkout.js';
 import { collectFindings, joinNotes } from './collect.js';
 import type { Plan } from './plan.js';
 import { Reading } from './reading.js';
@@ -60,6 +60,13 @@ function whyIncomplete(reading: Reading, unread: Map<string, ModelError>, total:
     : `${unread.size} of ${plural(total, 'file')} could not be reviewed (${codes})`;
 }
 
+/** A quick review has no tools to read a checkout with, so it gets none. */
+async function checkoutFor({ ctx, request: { change }, diff }: Loaded, quick: boolean): Promise<Checkout> {
+  if (quick) return { tree: null, maskedTexts: new Map() };
+  if (!change.document) return { tree: change.snapshot.head, maskedTexts: diff.maskedTexts };
+  return lastCommit(ctx, diff.masker, [resolve(ctx.repo?.root ?? ctx.host.cwd, change.document.path)]);
+}
+
 /** The models' part of a review: call, collect, challenge. */
 export async function askModels(
   loaded: Loaded,
@@ -67,21 +74,19 @@ export async function askModels(
   unfinished: Unfinished | null,
 ): Promise<{ review: Review; everyoneAnswered: boolean }> {
   const { ctx, request, policy, diff } = loaded;
-  const { config, host, log } = ctx;
+  const { config, log } = ctx;
   const { change, rules, cycle } = request;
   const { reviewers } = plan;
-  const { queue } = reviewers;
+  const { queue, quick } = reviewers;
   if (queue.length === 0) return { review: withoutReviewer(loaded, plan), everyoneAnswered: false };
   if (config.panel !== 'all' && queue.length < config.panel)
     log.notices.add(shortPanel(config.panel, reviewers.eligible));
 
-  const checkout = change.document
-    ? await lastCommit(ctx, diff.masker, [resolve(ctx.repo?.root ?? host.cwd, change.document.path)])
-    : { tree: change.snapshot.head, maskedTexts: diff.maskedTexts };
-  return inCheckout(ctx, checkout, async (cwd) => {
-    const caller = new Caller(ctx, { cwd, masker: diff.masker, cycle, autoEffort: plan.autoEffort });
+  return inCheckout(ctx, await checkoutFor(loaded, quick), async (cwd) => {
+    const caller = new Caller(ctx, { cwd, masker: diff.masker, cycle, autoEffort: plan.autoEffort, quick });
     const reading = new Reading(ctx, plan, caller, unfinished);
-    await reading.run(rules.crossCheck);
+    // A cross-check is shown no code, so without tools it could quote none.
+    await reading.run(rules.crossCheck && !quick);
     const { answers, errors, crossCheck } = reading;
     const unread = reading.unreadPaths();
     const reason = whyIncomplete(reading, unread, plan.review.length);

@@ -75,7 +75,6 @@ export interface ReviewOptions extends ConfigFlags {
   questions?: string[];
   /** More for the reviewer to read, such as a pull request's discussion. */
   background?: string[];
-  deep?: boolean;
   advisory?: boolean;
   /** False reviews again even if the answer is known. */
   cache?: boolean;

@@ -3,6 +3,7 @@ import type { Env } from '../core/env.js';
 import { digest } from '../core/hash.js';
 import { type Eligible, eligibleReviewers, mayReview, resolveModel } from '../models/choose.js';
 import type { Author, Model } from '../models/types.js';
+import { quickInstructions } from '../prompt/templates.js';
 import type { Fingerprint, Review } from '../store/shapes.js';
 import type { Context } from './context.js';
 
@@ -33,10 +34,22 @@ export class Reviewers {
     return panel === 1 ? 1 : Math.min(panel === 'all' ? Number.POSITIVE_INFINITY : panel, this.queue.length);
   }
 
-  fingerprint({ name, family, type, settings }: Model): Fingerprint {
+  get quick(): boolean {
+    return this.config.depth === 'quick';
+  }
+
+  fingerprint({ name, family, type, settings }: Model, quick = this.quick): Fingerprint {
     const effort = settings.effort ?? this.config.effort;
     const identity = [type, family, settings.command, settings.baseUrl, settings.model, effort];
-    return { name, family, settings: digest([identity, effort === 'auto' && this.config.maxEffort]) };
+    const parts = [identity, effort === 'auto' && this.config.maxEffort];
+    if (!quick) return { name, family, settings: digest(parts) };
+    return { name, family, settings: digest([...parts, quickInstructions()]), quick };
+  }
+
+  /** Whether `reader` is this model as it is set up today, and read at least as closely as is asked for. */
+  standsFor(reader: Fingerprint, model: Model): boolean {
+    const { name, settings } = this.fingerprint(model, !!reader.quick);
+    return this.isDeepEnough(reader) && reader.name === name && reader.settings === settings;
   }
 
   /** Whether an earlier review is one that these reviewers could have made. */
@@ -46,12 +59,18 @@ export class Reviewers {
     return readers.length > 0 && readers.every(isOneOfThem) && seats >= this.panelSize;
   }
 
-  private isConfigured({ name, settings }: Fingerprint): boolean {
+  private isDeepEnough(reader: Fingerprint): boolean {
+    return this.quick || !reader.quick;
+  }
+
+  private isConfigured(reader: Fingerprint): boolean {
     const { config } = this;
-    if (config.reviewers.includes(name)) return this.fingerprint(resolveModel(name, config)).settings === settings;
+    const { name } = reader;
+    if (config.reviewers.includes(name)) return this.standsFor(reader, resolveModel(name, config));
     // "service:family" was chosen from a service's list. The service stays listed by itself while that cannot be read.
     const [service = '', family] = name.split(':');
-    return !!family && config.reviewers.includes(service) && !resolveModel(service, config).settings.model;
+    const isListed = !!family && config.reviewers.includes(service) && !resolveModel(service, config).settings.model;
+    return isListed && this.isDeepEnough(reader);
   }
 }
 

@@ -40,9 +40,8 @@ function scheduleMember(plan: Plan, panel: Panel, saved: SavedReply[], round: Ro
   const wanted = new Set(plan.chunks.map(({ id }) => id));
   const reused: Answer[] = [];
   for (const model of panel.candidates(member)) {
-    const { settings } = plan.reviewers.fingerprint(model);
     for (const each of saved) {
-      const isTheirs = each.pass === round.id && each.reader.name === model.name && each.reader.settings === settings;
+      const isTheirs = each.pass === round.id && plan.reviewers.standsFor(each.reader, model);
       if (!isTheirs || !each.pieces.some(({ id }) => wanted.has(id)) || !panel.take(member, model)) continue;
       reused.push({ model, reply: stillValid(each, wanted) });
       for (const { id } of each.pieces) wanted.delete(id);

@@ -10,6 +10,8 @@ export interface Fingerprint {
   name: string;
   family: string;
   settings: string;
+  /** It read with no tools, which does not do where a thorough review is asked for. */
+  quick?: true;
 }
 
 export type Excuse = NonNullable<Report['excused']>[number] & {

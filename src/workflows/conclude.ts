@@ -1,4 +1,5 @@
 import type { Report } from '../core/report.js';
+import { isQuick } from '../ledger/rules.js';
 import { sandboxAround } from '../models/sandbox.js';
 import { dismissalNotices, nextSteps, type Situation } from '../report/next-steps.js';
 import type { Context } from '../review/context.js';
@@ -77,6 +78,7 @@ export function buildReport(
     ...reportedPart(review),
     ...reportedExcuses([...log.excused, ...(review.excused ?? [])]),
     ...(request.options.questions?.length ? { questions: review.questions } : {}),
+    ...(isQuick(review) ? { quick: true } : {}),
     notices: [...log.notices],
     ...fields,
   });

@@ -6,6 +6,7 @@ import type { Fixed } from '../fix/fix.js';
 import { requireWritable } from '../git/read-only.js';
 import type { Repo } from '../git/repo.js';
 import type { TryKind, Turn } from '../ledger/attempts.js';
+import { mayOverrule } from '../ledger/rules.js';
 import type { Situation } from '../report/next-steps.js';
 import type { Context } from '../review/context.js';
 import type { Request } from '../review/request.js';
@@ -63,8 +64,9 @@ function beginAttempt({ ledger, agent, config }: Context, { attempt, change }: G
 function endAttempt({ ledger }: Context, turn: Turn, reviewed: Reviewed, cycle: number): void {
   const { result, bypassed, isOverruled, policy, review } = reviewed;
   if (!policy) return;
+  const endsCount = !bypassed && !isOverruled && (!turn.earlier || mayOverrule(review, turn.earlier.review));
   if (result === 'blocked') ledger.attempts.blocked(turn, { review, rules: policy.query.policy.rules, cycle });
-  else if (result === 'passed' && !bypassed && !isOverruled) ledger.attempts.passed(turn);
+  else if (result === 'passed' && endsCount) ledger.attempts.passed(turn);
 }
 
 /** Acts on the person's choices, and returns what they want fixed; null if they stop. */

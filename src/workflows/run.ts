@@ -64,7 +64,11 @@ export async function runJob(host: Host, options: RunOptions): Promise<Job<Repo>
     options,
     attempt: options.advisory || options.offline ? undefined : isWholeWork ? 'review' : 'aside',
     fix: options.fix ? fix : undefined,
-    fixCommand: fixCommand([...named, ...(paths.length > 0 ? ['--', ...paths] : [])]),
+    fixCommand: fixCommand([
+      ...named,
+      ...(options.quick ? ['--quick'] : []),
+      ...(paths.length > 0 ? ['--', ...paths] : []),
+    ]),
   };
   return { ctx, request };
 }

@@ -7,6 +7,7 @@ const loosens = (before, now) => loosenedKeys(config(now), config(before));
 
 test.each([
   { blockOn: 'P0' },
+  { depth: 'quick' },
   { minConfidence: 0.99 },
   { minScore: 50 },
   { onError: 'warn' },

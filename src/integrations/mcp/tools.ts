@@ -59,16 +59,17 @@ const reviewInput = z.strictObject({
   questions: optional('What you are least sure of.', texts),
   focus: optional('Lenses to use, such as security or performance.', texts),
   deep: optional('An architecture pass first, then each lens on its own. Slower.', z.boolean()),
+  quick: optional('One model turn with no tools. A hook that asks for a thorough review does it again.', z.boolean()),
   ...common,
 });
 
 function jobFor(host: Host, input: z.infer<typeof reviewInput>): Promise<Job> {
-  const { document, paths, summary, questions, focus, deep } = input;
+  const { document, paths, summary, questions, focus, deep, quick } = input;
   const named = (['target', 'commit', 'base', 'range', 'document'] as const).filter((key) => input[key] !== undefined);
   if (document !== undefined && paths) throw new UsageError('a document has no paths', 'Give one of the two.');
   if (named.length > 1)
     throw new UsageError(`${named.join(' and ')} name different things to review`, 'Give one of them.');
-  const options = { summary, questions, focus, deep };
+  const options = { summary, questions, focus, deep, quick };
   if (document !== undefined) return documentJob(host, options, { name: 'document', text: document });
   const [history] = (['commit', 'base', 'range'] as const).flatMap((kind): Target[] => {
     const ref = input[kind];

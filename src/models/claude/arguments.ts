@@ -1,5 +1,5 @@
 import { type Fields, fieldsOf } from '../../core/json.js';
-import { readOnlySystemPrompt } from '../framing.js';
+import { readOnlySystemPrompt, SYSTEM_PROMPT } from '../framing.js';
 import { type Option, optional, required } from '../options.js';
 import type { Model, ModelCall } from '../types.js';
 import type { ClaudeSettings } from './settings.js';
@@ -49,12 +49,19 @@ export function settingsForCall({ stored }: ClaudeSettings, { role, effort }: Mo
   };
 }
 
-function confinement({ role, web, cwd }: ModelCall): Option[] {
+function confinement({ role, web, cwd, quick }: ModelCall): Option[] {
   if (role === 'fix') {
     return [
       optional('--restricted'),
       required('--permission-mode', 'acceptEdits'),
       required('--tools', `${READING_TOOLS},Edit,Write`),
+    ];
+  }
+  if (quick) {
+    return [
+      required('--permission-mode', 'dontAsk'),
+      required('--tools', ''),
+      optional('--system-prompt', SYSTEM_PROMPT),
     ];
   }
   return [

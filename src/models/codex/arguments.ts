@@ -16,6 +16,19 @@ const SWITCHED_OFF = [
   'shell_environment_policy.ignore_default_excludes=false',
 ];
 
+/**
+ * Leaves Codex no place to run commands, apply patches or open images, for some of which it has no key:
+ * https://github.com/openai/codex/pull/16349
+ */
+export const NO_TOOLS_VARIABLES = { CODEX_EXEC_SERVER_URL: 'none' };
+
+/** The shell goes by its own key too, which unlike the variable fails aloud in a release that does not know it. */
+const NO_TOOLS = [
+  required('-c', 'features.shell_tool=false'),
+  optional('-c', 'orchestrator.skills.enabled=false'),
+  ...['view_image', 'image_generation', 'sleep_tool'].map((name) => optional('-c', `features.${name}=false`)),
+];
+
 const ONLY_THE_CHECKOUT =
   'sandbox_workspace_write={network_access=false,exclude_slash_tmp=true,exclude_tmpdir_env_var=true,writable_roots=[]}';
 
@@ -36,7 +49,7 @@ export function codexOptions(model: Model, call: ModelCall, { mcpServers, schema
   const confinement =
     call.role === 'fix'
       ? [required('-s', 'workspace-write'), required('-c', ONLY_THE_CHECKOUT)]
-      : [required('-s', 'read-only')];
+      : [required('-s', 'read-only'), ...(call.quick ? NO_TOOLS : [])];
   return [
     required('exec'),
     required('--json'),

@@ -8,7 +8,7 @@ import { launchWithOptions } from '../options.js';
 import type { OutageClock } from '../outage.js';
 import type { Health, Model, ModelCall } from '../types.js';
 import { DEFAULT_EFFORT, readText } from '../user-settings.js';
-import { codexOptions } from './arguments.js';
+import { codexOptions, NO_TOOLS_VARIABLES } from './arguments.js';
 import { forgetMcpServers, mcpServerNames } from './mcp-servers.js';
 import { CODEX_LOGIN, readCodexOutput, watchCodex } from './output.js';
 import { codexRoute, readCodexSettings } from './settings.js';
@@ -21,7 +21,7 @@ function withPrivateCa(env: Env): Env {
 
 async function start(model: Model, call: ModelCall, dir: string, clock: OutageClock) {
   const { prompt: input, cwd, timeoutMs, signal } = call;
-  const env = withPrivateCa(call.env);
+  const env = { ...withPrivateCa(call.env), ...(call.quick && NO_TOOLS_VARIABLES) };
   const settings = readCodexSettings(model, env);
   const ownEffort = settings.get('model_reasoning_effort');
   const effort = call.effort ?? (ownEffort ? null : DEFAULT_EFFORT);

@@ -4,7 +4,7 @@ import type { Env } from '../../core/env.js';
 import { ModelError } from '../../core/errors.js';
 import { isRecord } from '../../core/json.js';
 import { cliBackend } from '../cli-backend.js';
-import { asPlainText, readOnlySystemPrompt } from '../framing.js';
+import { asPlainText, readOnlySystemPrompt, SYSTEM_PROMPT } from '../framing.js';
 import { isOffline, stoppedLocalServer } from '../network.js';
 import { launchWithOptions, type Option, optional, required } from '../options.js';
 import type { OutageClock } from '../outage.js';
@@ -43,11 +43,18 @@ async function triesForEachRequest(model: Model, env: Env, clock: OutageClock): 
   return !clock.service.reached && (isOffline(baseUrl) || (await stoppedLocalServer(baseUrl, env))) ? 1 : 4;
 }
 
+const READING_TOOLS = ['read_file', 'grep_search', 'glob', 'list_directory'];
+
+/**
+ * With every tool denied Gemini sends an empty list of them, which Google's API is reported to refuse:
+ * https://github.com/ShishirPatil/gorilla/pull/770. This one only gives the conversation a heading.
+ */
+const IDLE_TOOL = 'update_topic';
+
 /** No approval mode is read-only, since a model can switch modes. Only a policy holds. */
-function policyFor({ role, web }: ModelCall): string {
-  const reading = ['read_file', 'grep_search', 'glob', 'list_directory'];
+function policyFor({ role, web, quick }: ModelCall): string {
   const tools = [
-    ...reading,
+    ...(quick ? [IDLE_TOOL] : READING_TOOLS),
     ...(role === 'fix' ? ['replace', 'write_file'] : []),
     ...(web ? ['google_web_search'] : []),
   ];
@@ -113,8 +120,8 @@ async function start(model: Model, call: ModelCall, dir: string, clock: OutageCl
   }
   const view = readableView(checkout, join(dir, 'checkout'));
   const GEMINI_SYSTEM_MD = join(dir, 'system.md');
-  writeFileSync(GEMINI_SYSTEM_MD, readOnlySystemPrompt(view));
-  writeSettings(dir, tries);
+  writeFileSync(GEMINI_SYSTEM_MD, call.quick ? SYSTEM_PROMPT : readOnlySystemPrompt(view));
+  writeSettings(dir, tries, call.quick);
   return run(model, call, { dir, folders: [dir, view], env: { GEMINI_SYSTEM_MD } });
 }
 

@@ -20,8 +20,9 @@ const SETTINGS = {
 
 const CONTEXT_FILES = ['gemini.md', 'reviewgate_none.md'];
 
-export function writeSettings(folder: string, maxAttempts: number): void {
-  const general = { maxAttempts, plan: { enabled: false } };
+export function writeSettings(folder: string, maxAttempts: number, quick = false): void {
+  // The user may have switched off the one tool that a quick call needs to keep.
+  const general = { maxAttempts, plan: { enabled: false }, ...(quick && { topicUpdateNarration: true }) };
   mkdirSync(join(folder, '.gemini'), { recursive: true });
   writeFileSync(join(folder, '.gemini', 'settings.json'), JSON.stringify({ ...SETTINGS, general }));
 }

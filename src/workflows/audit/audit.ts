@@ -66,8 +66,13 @@ async function scope(
 export async function auditJob(host: Host, options: AuditOptions): Promise<Job<Repo> & { others: FileResult[] }> {
   if (options.fix && (options.advisory || options.offline || options.shard))
     throw new UsageError('--fix cannot go with --advisory, --offline or --shard', 'Fix in a run of its own.');
+  if (options.fix && options.quick)
+    throw new UsageError(
+      'an audit fixes only what has been challenged, which --quick leaves out',
+      'Drop --quick or --fix.',
+    );
   const repo = await openSettledRepo(host);
-  const ctx = await openContext(host, options, { repo });
+  const ctx = await openContext(host, options.fix ? { ...options, quick: false } : options, { repo });
   const { change, others } = await scope(repo, options);
   // Nothing is fixed or deferred on one model's word.
   return { ctx, others, request: { change, rules: AUDIT, options, challengesAll: options.fix } };

@@ -144,6 +144,7 @@ export async function mergeAudit(host: Host, options: ReviewOptions, given: Repo
         shards.every(({ cached, reviewers }) => cached || reviewers.length === 0),
       startedAt: first.startedAt,
       ms: Math.max(...shards.map(({ ms }) => ms)),
+      ...(shards.some(({ quick }) => quick) && { quick: true }),
       ...(first.questions && { questions: first.questions }),
       notices,
       audit: first.audit && {
