@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { validateLayer } from '../../src/config/validate.js';
 import { globMatcher } from '../../src/core/glob.js';
-import { isVouchedFor } from '../../src/review/surroundings.js';
+import { isVouchedFor } from '../../src/review/grounds.js';
 import { APPROVE } from '../support/cart.mjs';
 import { InProcessSandbox } from '../support/in-process.mjs';
 import { check, diffOf, githubToken, privateKey } from './support.js';

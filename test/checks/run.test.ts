@@ -55,7 +55,7 @@ describe('files', () => {
   });
 
   test('an oversized file blocks, unless it is ignored or only moved', async () => {
-    const big = diffOf('video.mp4', '', null, { content: 'too-large', size: 5_000_001 });
+    const big = diffOf('video.mp4', '', null, { content: 'too-large', size: 5_000_001, oldSize: 0 });
     expect((await check([big])).findings).toMatchObject([{ reviewers: ['oversized-files'] }]);
     expect((await check([big], { ignore: ['*.mp4'] })).findings).toEqual([]);
     expect((await check([{ ...big, status: 'renamed', oldBlob: 'b', oldSize: big.size }])).findings).toEqual([]);

@@ -43,6 +43,6 @@ test('the hook and the command load the encoding libraries, which neither holds'
   box.stage({ 'b.js': gbk('b') });
   expect((await box.reviewgate(['run', '--dry-run'])).stdout).toContain('计算订单的总价格');
   const dist = join(PROJECT, 'dist');
-  const holdsTables = (name) => name.endsWith('js') && readFileSync(join(dist, name), 'utf8').includes('csshiftjis');
+  const holdsTables = (name) => name.endsWith('js') && readFileSync(join(dist, name), 'utf8').includes('gbChars');
   expect(readdirSync(dist, { recursive: true }).filter(holdsTables)).toEqual(['libraries/encodings.cjs']);
 });

@@ -23,9 +23,9 @@ test('--dry-run prints the packet that a review sends, and calls and stores noth
 });
 
 test('--dry-run refuses what a review would refuse', async () => {
-  const { box } = staged({ critic: {} }, { limits: { fileBytes: 2000 } });
+  const { box } = staged({ critic: {} }, { limits: { packetBytes: 8000, maxPackets: 1 } });
   box.stage({ 'big.js': 'call();\n'.repeat(1000) });
   const { code, stderr } = await box.reviewgate(['run', '--dry-run']);
-  expect(stderr).toMatch(/big.js.*limits.fileBytes/);
+  expect(stderr).toMatch(/limits.maxPackets.*big.js/);
   expect(code).toBe(3);
 });
