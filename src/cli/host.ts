@@ -30,6 +30,12 @@ function personAt(invocation: Invocation, display: ProgressDisplay): Person | nu
     triage: async (report) => (await person()).triage(report),
     acceptsPatch: async (patch, warnings) => (await person()).acceptsPatch(patch, warnings),
     confirms: async (question) => (await person()).confirms(question),
+    async stopsWaiting(until) {
+      const { waitForKey } = await import('./key.js');
+      return waitForKey('b', until, (isOffered) =>
+        display.offer(isOffered ? 'press b to go on in the background' : null),
+      );
+    },
   };
 }
 

@@ -25,6 +25,7 @@ const HANDLERS = {
   ask: async () => (await import('./commands/ask.js')).askCommand,
   audit: async () => (await import('./commands/audit.js')).auditCommand,
   backlog: async () => (await import('./commands/backlog.js')).backlogCommand,
+  cancel: async () => (await import('./commands/status.js')).cancelCommand,
   config: async () => (await import('./commands/config.js')).configCommand,
   defer: async () => (await import('./commands/backlog.js')).deferCommand,
   dismiss: async () => (await import('./commands/dismiss.js')).dismissCommand,
@@ -37,6 +38,7 @@ const HANDLERS = {
   run: async () => (await import('./commands/run.js')).runCommand,
   show: async () => (await import('./commands/history.js')).showCommand,
   stats: async () => (await import('./commands/history.js')).statsCommand,
+  status: async () => (await import('./commands/status.js')).statusCommand,
   undo: async () => (await import('./commands/fixes.js')).undoCommand,
   uninstall: async () => (await import('./commands/uninstall.js')).uninstallCommand,
   watch: async () => (await import('./commands/watch.js')).watchCommand,
@@ -50,6 +52,8 @@ type Define = (usage: CommandName | `${CommandName} ${string}`, description: str
 function defineSetUp(define: Define): void {
   define('install', 'add the git hooks')
     .option('--hooks <a,b>', 'only these of pre-commit and pre-push')
+    .option('--background', 'in this clone, commits do not wait for their review; the push does')
+    .option('--no-background', 'in this clone, commits wait')
     .option('--agents', "coding agents' skills and hooks too")
     .option('--user', 'with --agents: for you, not for this repository')
     .option('--on-stop', 'with --agents: review before the agent hands its work over');
@@ -102,6 +106,10 @@ function defineReviews(define: Define): void {
     .option('--web', 'let the model search the web, and ask for sources')
     .option('--output <file>', 'save the answer');
   withModelFlags(define('watch', 'review the index ahead of the commit'));
+  define('status', 'list the unpushed commits, with their verdicts and findings')
+    .option('--wait', 'follow the reviews under way, and review what is unread')
+    .addOption(formatFlag(['text', 'json']));
+  define('cancel', "end this clone's background reviews");
 }
 
 function defineDecisions(define: Define): void {

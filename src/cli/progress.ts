@@ -1,5 +1,6 @@
 import type { Ora } from 'ora';
 import { oneLine } from '../core/text.js';
+import { runningAgent } from '../models/author.js';
 import type { Progress } from '../review/host.js';
 import { type Invocation, tell, wantsColor } from './io.js';
 
@@ -25,6 +26,8 @@ export class ProgressDisplay {
   private readonly animated: boolean;
   private current: Progress | null = null;
   private spinner: Ora | null = null;
+  private offered: string | null = null;
+  private readonly found = new Set<string>();
   private timer: NodeJS.Timeout | null = null;
 
   constructor(private readonly invocation: Invocation) {
@@ -41,8 +44,13 @@ export class ProgressDisplay {
   show(progress: Progress): void {
     if (this.invocation.signal.aborted) return;
     if (progress.stage === 'note') {
-      this.spinner?.clear();
-      tell(`reviewgate: ${progress.who}`);
+      this.say(progress.who);
+      return;
+    }
+    if (progress.stage === 'found') {
+      // An agent would start on a finding that may yet be refuted.
+      if (!this.found.has(progress.who) && !runningAgent(this.invocation.env)) this.say(`so far, ${progress.who}`);
+      this.found.add(progress.who);
       return;
     }
     const before = this.current;
@@ -51,6 +59,17 @@ export class ProgressDisplay {
     this.current = progress;
     if (!this.animated && this.isNews(before, progress)) tell(`reviewgate: ${describeProgress(progress, false)}`);
     if (!this.timer) this.schedule(this.animated ? SPINNER_DELAY_MS : FIRST_REMINDER_MS);
+  }
+
+  /** Says what the person can do meanwhile, or with null no longer can. */
+  offer(text: string | null): void {
+    this.offered = text;
+    if (text && !this.animated) this.say(text);
+  }
+
+  private say(text: string): void {
+    this.spinner?.clear();
+    tell(`reviewgate: ${text}`);
   }
 
   /** Clears the line, until the next progress. */
@@ -78,7 +97,7 @@ export class ProgressDisplay {
       const color = wantsColor(process.stderr, this.invocation.env) && 'cyan';
       // The default `discardStdin` swallows Ctrl-C, and a hidden cursor would outlive a kill.
       this.spinner ??= ora({ text, color, discardStdin: false, hideCursor: false, isEnabled: true }).start();
-      this.spinner.text = text;
+      this.spinner.text = this.offered ? `${text} · ${this.offered}` : text;
     } else {
       tell(`reviewgate: still reviewing, keep waiting (${text})`);
     }

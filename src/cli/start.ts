@@ -1,3 +1,4 @@
+import { Interrupted } from '../core/errors.js';
 import { failureExit } from './failure.js';
 import { EXIT, type Invocation } from './io.js';
 
@@ -8,7 +9,7 @@ export async function start(command: (invocation: Invocation) => Promise<number>
     process.on(signal, () => {
       // Exiting also ends every model's process group.
       if (interrupt.signal.aborted && signal === 'SIGINT') process.exit(EXIT.interrupted);
-      interrupt.abort();
+      interrupt.abort(new Interrupted(signal));
     });
   }
   // A reader that has gone (`| head`, a closed terminal) must not turn a verdict into a crash.

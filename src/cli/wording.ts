@@ -9,7 +9,7 @@ import { readText } from '../models/user-settings.js';
 import type { Invocation } from './io.js';
 
 const COMMAND =
-  /(?<=^|[\s`(])(reviewgate (?=(run|show|dismiss|defer|apply|undo|backlog|doctor|install|publish)\b)|git (?=(commit|push|rebase|submodule|lfs)\b(?! failed)))/g;
+  /(?<=^|[\s`(])(reviewgate (?=(run|status|show|dismiss|defer|apply|undo|backlog|doctor|install|publish)\b)|git (?=(commit|push|rebase|submodule|lfs)\b(?! failed)))/g;
 
 /** Whether git finds `gitDir` by itself in `root`, as it does in a linked worktree or a submodule. */
 function isFoundFrom(root: string, gitDir: string): boolean {

@@ -16,6 +16,7 @@ export const DEFAULT_CONFIG: Config = {
   onError: 'block',
   challenge: true,
   maxCycles: 3,
+  background: false,
   fix: { mode: 'ask', fixer: 'auto', verify: [] },
   checks: [],
   ignore: [],

@@ -2,6 +2,7 @@ import { relative } from 'node:path';
 import type { Env } from '../core/env.js';
 import { UsageError } from '../core/errors.js';
 import type { Repo } from '../git/repo.js';
+import { chosenBackground } from '../store/install-record.js';
 import { type Acceptance, acceptedConfig, configInForce, fingerprint, readAcceptance } from './acceptance.js';
 import { checkNames } from './check-merged.js';
 import { removeUnaccepted } from './guard.js';
@@ -84,7 +85,7 @@ async function recover(error: unknown, version: ConfigVersion, inputs: LoadInput
   throw new UsageError(error.message, `${error.hint ?? ''} ${wayOut}`.trim());
 }
 
-/** Defaults, then the user's file, the repository's (or the one named), variables and flags. */
+/** Defaults, then the user's file, the repository's (or the one named), this clone's choice, variables and flags. */
 export async function loadConfig({ repo, cwd, env, file, overrides = {}, base }: ConfigRequest): Promise<LoadedConfig> {
   const notices: string[] = [];
   const acceptance = repo && readAcceptance(repo, (message) => notices.push(`${message} Run \`reviewgate install\`.`));
@@ -92,7 +93,10 @@ export async function loadConfig({ repo, cwd, env, file, overrides = {}, base }:
   const version = repo && base ? configInForce(repo, await committedConfig(repo, base), working, acceptance) : working;
   const context = { env, read: version.read, notices };
   const user = await userLayers(context);
-  const inputs = { repo, working, acceptance, user, run: await runLayers(env, overrides, notices), notices };
+  const background = repo && chosenBackground(repo);
+  const clone = background === null ? [] : [{ origin: 'reviewgate install', values: { background } }];
+  const run = [...clone, ...(await runLayers(env, overrides, notices))];
+  const inputs = { repo, working, acceptance, user, run, notices };
 
   const named = file || env.REVIEWGATE_CONFIG;
   if (!named) return loadVersion(version, inputs).catch((error) => recover(error, version, inputs));

@@ -15,6 +15,7 @@ const IS_AS_STRICT: { [Key in keyof Config]?: (now: Config[Key], before: Config[
   failOn: (now) => now === 'concerns',
   onError: (now) => now === 'block',
   allowSelfReview: (now) => !now,
+  background: (now) => !now,
   challenge: (now, before) => challenged(now) <= challenged(before),
   maxCycles: (now, before) => now <= before,
   panel: (now, before) => panelSize(now) >= panelSize(before),

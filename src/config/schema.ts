@@ -101,6 +101,8 @@ export const configSchema = section({
   onError: oneOf(['block', 'warn']),
   challenge: z.union([flag, oneOf(['all'])], 'true, false or "all"'),
   maxCycles: count,
+  /** The commit does not wait for the model; the push does. */
+  background: flag,
   fix: section({
     mode: oneOf(['ask', 'apply', 'propose', 'off']),
     fixer: text,

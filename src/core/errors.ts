@@ -14,6 +14,16 @@ export class UsageError extends ExpectedError {}
 /** The work could not be finished, through no fault of the input. */
 export class IncompleteError extends ExpectedError {}
 
+/** A smaller part of the change could be reviewed. */
+export class TooLargeError extends IncompleteError {}
+
+/** Why a command's signal was aborted. */
+export class Interrupted extends Error {
+  constructor(readonly signal: NodeJS.Signals) {
+    super(`interrupted by ${signal}`);
+  }
+}
+
 export const MODEL_ERROR_CODES = [
   'CLI_NOT_FOUND',
   'AUTH_ERROR',

@@ -1,37 +1,15 @@
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { systemCode } from './errors.js';
+import { isAlive, processName } from './liveness.js';
 import { removeIfEmpty } from './paths.js';
 
 export interface Lock {
   /** The last holder died without releasing it, so what it guarded may be half done. */
   wasStale: boolean;
   release(): void;
-}
-
-/** When a process started, where the system tells: a reused pid or a zombie must not pass for the holder. */
-function processStartTime(pid: number): string {
-  try {
-    const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
-    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-    return fields[0] === 'Z' ? 'ended' : (fields[19] ?? '');
-  } catch {
-    return '';
-  }
-}
-
-function isAlive(holder: string): boolean {
-  const [pid, start] = holder.split('-');
-  if (!(Number(pid) > 0)) return false;
-  try {
-    process.kill(Number(pid), 0);
-  } catch (error) {
-    if (systemCode(error) !== 'EPERM') return false;
-  }
-  const now = processStartTime(Number(pid));
-  return now === '' || now === start;
 }
 
 function listHolders(path: string): string[] {
@@ -42,6 +20,8 @@ function listHolders(path: string): string[] {
     return [];
   }
 }
+
+export const isLocked = (path: string): boolean => listHolders(path).some(isAlive);
 
 /**
  * Takes the lock at `path`, or returns null while a live process holds it.
@@ -54,7 +34,7 @@ export function tryLock(path: string): Lock | null {
   for (const dead of holders) rmSync(join(path, dead), { recursive: true, force: true });
   removeIfEmpty(path);
 
-  const me = `${process.pid}-${processStartTime(process.pid)}-${randomBytes(4).toString('hex')}`;
+  const me = `${processName(process.pid)}-${randomBytes(4).toString('hex')}`;
   const claim = `${path}.${me}.tmp`;
   try {
     mkdirSync(claim, { recursive: true });

@@ -31,8 +31,14 @@ export interface ProcessResult {
 }
 
 const liveGroups = new Set<number>();
+let onGroups: (leaders: number[]) => void = () => {};
 
-function signalGroup(pid: number, signal: NodeJS.Signals): void {
+/** Tells `listener` which groups are running whenever that changes, so that they can be ended if this process is killed. */
+export function watchGroups(listener: typeof onGroups): void {
+  onGroups = listener;
+}
+
+export function signalGroup(pid: number, signal: NodeJS.Signals): void {
   try {
     process.kill(process.platform === 'win32' ? pid : -pid, signal);
   } catch {
@@ -93,7 +99,7 @@ export async function runProcess(request: ProcessRequest): Promise<ProcessResult
   request.signal?.addEventListener('abort', abort);
   const deadline = setTimeout(() => end('timeout'), Math.min(request.timeoutMs, 2 ** 31 - 1));
   if (pid) {
-    liveGroups.add(pid);
+    onGroups([...liveGroups.add(pid)]);
     child.once('exit', () => {
       clearTimeout(deadline);
       kill();
@@ -107,7 +113,7 @@ export async function runProcess(request: ProcessRequest): Promise<ProcessResult
 
   const result = await child;
   for (const timer of [deadline, ...timers]) clearTimeout(timer);
-  if (pid) liveGroups.delete(pid);
+  if (pid && liveGroups.delete(pid)) onGroups([...liveGroups]);
   request.signal?.removeEventListener('abort', abort);
   request.signal?.throwIfAborted();
   return {

@@ -128,7 +128,7 @@ export const reportSchema = z.object({
   /** Reviews in this loop; under a coding agent, its attempts at this change. */
   cycles: number,
   maxCycles: number,
-  trigger: z.enum(['run', 'pre-commit', 'pre-push', 'agent-hook', 'watch', 'mcp', 'audit', 'api']),
+  trigger: z.enum(['run', 'pre-commit', 'pre-push', 'agent-hook', 'watch', 'mcp', 'audit', 'api', 'background']),
   /** The hook was switched off, or let an unreviewed change through. */
   bypassed: flag,
   startedAt: text,

@@ -66,6 +66,11 @@ export function parsePushInput(text: string): PushUpdate[] {
   });
 }
 
+/** A commit, as if it were pushed to a new branch. */
+export function refAt(tip: string): PushedRef {
+  return { localRef: tip, localSha: tip, remoteRef: 'HEAD', remoteSha: '0'.repeat(tip.length), tip };
+}
+
 /** The commits that all refs and HEAD point at. */
 export async function currentTips(repo: Repo): Promise<string[]> {
   return splitLines(await git(repo, ['rev-list', '--no-walk', '--all']));

@@ -34,12 +34,17 @@ export function markIndex(repo: Repo): (tree: string) => Promise<boolean> {
   return async (tree) => read().equals(marked) || (await indexTree(repo)) === tree;
 }
 
+/** The parents of the next commit. */
+export function nextParents({ head, gitDir }: Repo): string[] {
+  const mergeHead = join(gitDir, 'MERGE_HEAD');
+  const merged = existsSync(mergeHead) ? readFileSync(mergeHead, 'utf8').match(/^[0-9a-f]+/gm) : null;
+  return head ? [head.commit, ...(merged ?? [])] : [];
+}
+
 /** What the next commit starts from: HEAD, or during a merge all that git merged unaided. */
 async function startingTree(repo: Repo): Promise<string> {
-  const mergeHead = join(repo.gitDir, 'MERGE_HEAD');
-  if (!repo.head) return repo.emptyTree;
-  if (!existsSync(mergeHead)) return repo.head.tree;
-  return automaticMerge(repo, [repo.head.commit, ...(readFileSync(mergeHead, 'utf8').match(/^[0-9a-f]+/gm) ?? [])]);
+  const parents = nextParents(repo);
+  return parents.length > 1 ? automaticMerge(repo, parents) : (repo.head?.tree ?? repo.emptyTree);
 }
 
 function localSnapshot(repo: Repo, wanted: LocalKind | 'default', paths: string[]): Promise<Snapshot> {

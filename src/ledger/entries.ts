@@ -10,7 +10,16 @@ import type { Records } from '../store/records.js';
 import type { Block, Entry, Review } from '../store/shapes.js';
 import type { Store } from '../store/store.js';
 import { Chain, type Link, stateKey } from './chain.js';
-import { blockedSteps, countsAtCommit, countsAtPush, hasSameTerms, hasStep, mayOverrule, type Query } from './rules.js';
+import {
+  blockedSteps,
+  countsAtCommit,
+  countsAtPush,
+  hasSamePolicy,
+  hasSameTerms,
+  hasStep,
+  mayOverrule,
+  type Query,
+} from './rules.js';
 
 const BLOCKS_KEPT = 100;
 const AUTHORS_KEPT = 1000;
@@ -49,12 +58,16 @@ export class Entries {
     });
   }
 
+  /** The live blocks that a hook has to keep to, newest first. */
+  bindingBlocks(query: Query): LiveBlock[] {
+    return this.liveBlocks(query)
+      .filter(({ block }) => block.hook || block.policy.rules === query.policy.rules)
+      .sort((a, b) => (b.block.at ?? 0) - (a.block.at ?? 0));
+  }
+
   /** The file states that no pass may lead to, however many small steps it was reviewed in. */
   blockedStates(query: Query): Set<string> {
-    const binding = this.liveBlocks(query).filter(
-      ({ block }) => block.hook || block.policy.rules === query.policy.rules,
-    );
-    return new Set(binding.flatMap(({ steps }) => steps.map(({ path, to }) => stateKey(path, to))));
+    return new Set(this.bindingBlocks(query).flatMap(({ steps }) => steps.map(({ path, to }) => stateKey(path, to))));
   }
 
   /** Stores a review as a pass, as a block, or as both if only dismissals let it pass. `isFinal`: it may end a block. */
@@ -62,19 +75,23 @@ export class Entries {
     const { key, head, author, policy, thresholds } = query;
     const read = new Set(review.files.flatMap(({ path, status }) => (status === 'reviewed' ? path : [])));
     const steps = stepsOf(query.files.filter(({ path }) => read.has(path)));
-    const entry = { steps, author, policy, hook: query.hook ? thresholds : null };
+    const isExempt = new Set(review.exempt);
+    const exempt = stepsOf(query.files.filter(({ path }) => isExempt.has(path)));
+    const entry = { steps, ...(exempt.length > 0 && { exempt }), author, policy, hook: query.hook ? thresholds : null };
     if (decision.result === 'passed' && review.complete) {
-      if (isFinal) this.endBlocks(query, review);
+      if (isFinal && review.readers.length > 0) this.endBlocks(query, review);
       const { findings, filtered } = decision;
       const { opinions, readers } = review;
       const seats = Math.min(review.seats, readers.length);
       const pass = { ...entry, review: { findings, filtered, opinions, readers, seats, complete: true } };
       if (!this.passes.get(digest(pass))) this.passes.put(digest(pass), pass);
     }
-    if (head && decide(review, thresholds, []).result === 'blocked') {
+    if (head && review.readers.length > 0 && decide(review, thresholds, []).result === 'blocked') {
       const unread = stepsOf(query.files.filter(({ path }) => !read.has(path)));
       const id = digest([key, query.hook, review.readers, review.findings.map(({ id }) => id)]);
-      this.blocks.put(id, { ...entry, review, head, unread }, BLOCKS_KEPT);
+      // A block that is only being repeated keeps its age and its origin.
+      const { at = Date.now(), keepsTerms = query.inBackground } = this.blocks.get(id) ?? {};
+      this.blocks.put(id, { ...entry, review, head, unread, at, keepsTerms }, BLOCKS_KEPT);
     }
   }
 
@@ -112,11 +129,14 @@ export class Entries {
   /** Gives the passes that cover a step for a push; null if it is open. `declared` is from the config or a trailer. */
   passedAtPush(query: Query, allowSelfReview: boolean): (step: Step, declared: Author) => Pass[] | null {
     const rulings = this.store.rulings();
-    const route = this.router(query);
+    const route = this.router(query, { withExempt: true });
     const authorAtCommit = this.authorsAtCommit();
     return (step, declared) =>
-      route(step, (pass, link) =>
-        countsAtPush(pass, query, { atCommit: authorAtCommit(link), declared, allowSelfReview }, rulings),
+      route(
+        step,
+        (pass, link) =>
+          (!pass.exempt?.includes(link) || hasSamePolicy(pass, query, link.path)) &&
+          countsAtPush(pass, query, { atCommit: authorAtCommit(link), declared, allowSelfReview }, rulings),
       );
   }
 
@@ -140,16 +160,20 @@ export class Entries {
   }
 
   /** A block is among the links, because it is a pass once its findings are dismissed. */
-  private links(): Link<Pass>[] {
+  private links(withExempt = false): Link<Pass>[] {
     const entries: Entry[] = [...this.passes.all(), ...this.blocks.all()];
+    const stepsIn = ({ steps, exempt = [] }: Entry): Step[] => (withExempt ? [...steps, ...exempt] : steps);
     return [
-      ...entries.flatMap((pass) => pass.steps.map((step) => ({ step, pass }))),
+      ...entries.flatMap((pass) => stepsIn(pass).map((step) => ({ step, pass }))),
       ...this.bareSteps.all().flatMap((steps) => steps.map((step) => ({ step, pass: null }))),
     ];
   }
 
-  private router(query: Query): (step: Step, counts: (pass: Entry, link: Step) => boolean) => Pass[] | null {
-    const chain = new Chain(this.links());
+  private router(
+    query: Query,
+    { withExempt = false } = {},
+  ): (step: Step, counts: (pass: Entry, link: Step) => boolean) => Pass[] | null {
+    const chain = new Chain(this.links(withExempt));
     const blocked = this.blockedStates(query);
     return (whole, counts) =>
       chain.route(

@@ -12,7 +12,7 @@ import { stateKey } from './chain.js';
 import { Entries, type LiveBlock } from './entries.js';
 import { Excuses } from './excuses.js';
 import { CACHE_LIMIT, PaidWork } from './paid-work.js';
-import { answers, hasSameTerms, hasStep, type Query } from './rules.js';
+import { answers, hasSameTerms, hasStep, isQuick, type Query } from './rules.js';
 
 /** Reviews kept for one change, by different reviewers. */
 const VARIANTS = 8;
@@ -94,6 +94,28 @@ export class Ledger {
     return review.complete && query.qualifies(review) && (await this.exists(head)) ? { head, review } : undefined;
   }
 
+  /**
+   * The latest block of an earlier state of a change to commits. If the files have moved on since, they may have been
+   * mended, and the review goes on from it.
+   */
+  async blockBefore(query: Query): Promise<(Previous & { isUnmoved: boolean }) | undefined> {
+    const starts = new Map(query.steps.map(({ path, from }) => [path, from]));
+    for (const { block, steps } of this.entries.bindingBlocks(query)) {
+      const { head, review } = block;
+      const all = [...block.steps, ...block.unread];
+      const keepsTerms = block.keepsTerms && (query.quick || !isQuick(review));
+      const isEarlierState =
+        steps.some(({ path }) => starts.has(path) && (keepsTerms || hasSameTerms(block, query, path))) &&
+        all.every(({ path, from }) => !starts.has(path) || starts.get(path) === from);
+      if (!review.complete || !isEarlierState || !(await this.exists(head))) continue;
+      const isUnmoved = query.steps.length === all.length && query.steps.every((step) => hasStep(all, step));
+      if (!isUnmoved) return { head, review, isUnmoved };
+      const holds = keepsTerms && !(await this.isInvalidated(query, review));
+      return holds ? { head, review, isUnmoved } : undefined;
+    }
+    return undefined;
+  }
+
   /** Whether the cache holds a block of this very change. */
   async isBlocked(query: Query): Promise<boolean> {
     return (await this.cached(query)).some((review) => query.qualifies(review) && this.blocks(query, review));
@@ -111,9 +133,10 @@ export class Ledger {
    * Returns whether this is a pass by hand of a change that hooks still block.
    */
   record(query: Query, review: Review, decision: Decision, isSecondOpinion: boolean): boolean {
-    if (!query.counts || review.readers.length === 0) return false;
+    const wasRead = review.readers.length > 0;
+    if (!query.counts || !(wasRead || review.exempt?.length)) return false;
     this.store.tryTo(() => this.entries.record(query, review, decision, !isSecondOpinion));
-    if (query.hook || decision.result !== 'passed') return false;
+    if (!wasRead || query.hook || decision.result !== 'passed') return false;
     const blocked = this.entries.blockedStates(query);
     const isCachedAsBlock = (this.reviews.get(query.key) ?? []).some((earlier) => this.blocks(query, earlier));
     return isCachedAsBlock || query.steps.some(({ path, to }) => blocked.has(stateKey(path, to)));

@@ -20,6 +20,7 @@ export interface Query {
   hook: boolean;
   /** A quick review will do. */
   quick: boolean;
+  inBackground: boolean;
   /** A full review of a change to the code. Only that can be a pass or a block. */
   counts: boolean;
   /** Whether today's config could have got this review for today's author. */
@@ -43,15 +44,16 @@ export function blockedSteps({ steps, unread }: Block, decision: Decision): Step
   return files.size > 0 ? [...steps, ...unread].filter(({ path }) => files.has(path)) : steps;
 }
 
-/** Whether an entry was made as the query would make it, as far as the file at `path` goes. */
-export function hasSameTerms({ policy, review }: Entry, query: Query, path: string): boolean {
+/** Whether an entry was made under the query's instructions, as far as the file at `path` goes. */
+export function hasSamePolicy({ policy }: Entry, query: Query, path: string): boolean {
   const governs = (name: string): boolean => path.startsWith(name.slice(0, name.lastIndexOf('/') + 1));
   const names = Object.keys({ ...policy.files, ...query.policy.files }).filter(governs);
-  return (
-    policy.rules === query.policy.rules &&
-    names.every((name) => policy.files[name] === query.policy.files[name]) &&
-    query.qualifies(review)
-  );
+  return policy.rules === query.policy.rules && names.every((name) => policy.files[name] === query.policy.files[name]);
+}
+
+/** The same, and by reviewers that the query could have had. */
+export function hasSameTerms(entry: Entry, query: Query, path: string): boolean {
+  return hasSamePolicy(entry, query, path) && query.qualifies(entry.review);
 }
 
 /** A commit that is being made now is held to today's policy, reviewers and thresholds. */

@@ -29,6 +29,8 @@ export interface Situation {
   stoppedBy?: string;
   /** The run could not be stored, so no later command knows its findings. */
   isForgotten?: boolean;
+  /** Nobody was waiting, so more commits may have been made by the time that it is read. */
+  inBackground?: boolean;
 }
 
 export function fixCommand(runArguments: string[]): string {
@@ -77,8 +79,9 @@ function stepsForHistory({ unpublished, remotes }: NonNullable<Situation['inHist
 
 function howToMend(
   { fix, target, cycles, maxCycles }: Report,
-  { byAgent, fixCommand, inHistory }: Situation,
+  { byAgent, fixCommand, inHistory, inBackground }: Situation,
 ): string[] {
+  if (inBackground) return ['For the command that fixes: reviewgate status'];
   if (inHistory) return stepsForHistory(inHistory);
   if (fix?.status === 'applied') return [];
   if (fix && byAgent) return ['The fix was not applied. Stop and ask the person what to do.'];

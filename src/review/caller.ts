@@ -35,7 +35,7 @@ export class Caller {
 
   constructor(
     private readonly ctx: Pick<Context, 'config' | 'author' | 'log'> & {
-      host: Pick<Host, 'env' | 'signal' | 'beforeCall'>;
+      host: Pick<Host, 'env' | 'signal' | 'beforeCall' | 'afterCall'>;
     },
     /** `autoEffort` is what `effort: "auto"` means here. With `quick`, no call gets tools. */
     private readonly place: { cwd: string; masker: Masker; cycle?: number; autoEffort?: string; quick?: boolean },
@@ -103,7 +103,7 @@ export class Caller {
   }
 
   private async once<T>(model: Model, { role, prompt, schema = null, web = false, read }: Question<T>): Promise<T> {
-    const { env, signal, beforeCall } = this.ctx.host;
+    const { env, signal, beforeCall, afterCall } = this.ctx.host;
     signal.throwIfAborted();
     beforeCall?.();
     const timeoutMs = this.ctx.config.timeoutSeconds * 1000;
@@ -116,6 +116,7 @@ export class Caller {
       if (error instanceof ModelError && error.raw) await this.keep(model, role, error.raw);
       throw error;
     });
+    afterCall?.();
     const before = this.result(model);
     this.tally.set(model.name, {
       ...before,

@@ -10,6 +10,7 @@ import { challengeSchema } from '../findings/wire-schema.js';
 import type { Model } from '../models/types.js';
 import { challengePrompt } from '../prompt/prompts.js';
 import type { Records } from '../store/records.js';
+import { announce } from './announce.js';
 import type { Caller } from './caller.js';
 import { readOtherFiles } from './collect.js';
 import { weigh } from './reviewed.js';
@@ -76,6 +77,7 @@ export async function challengeFindings(
   await inParallel(due, ctx.config.limits.concurrency, async (finding) => {
     const model = chooseChallenger(loaded, challengers, finding);
     if (!model || saved?.get(key(finding))) return;
+    announce(ctx, finding.reviewers.join(' and '), [finding]);
     ctx.host.onProgress({ stage: 'challenging', who: model.name, done: outcomes.size, total: due.length });
     const outcome = await challenge(loaded, caller, finding, model);
     if (outcome.outcome !== 'failed') ctx.store.tryTo(() => saved?.put(key(finding), outcome));

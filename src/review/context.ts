@@ -57,6 +57,8 @@ export interface Context<R extends Repo | null = Repo | null> {
   readonly host: Host;
   readonly repo: R;
   readonly config: Config;
+  /** The tree or commit that the repository's config came from, unless that was the working copy. */
+  readonly configBase?: string;
   readonly configFiles: Pick<LoadedConfig, 'readPolicyFiles' | 'ownFiles'>;
   readonly author: Author;
   /** The coding agent that is running this, if one is. */
@@ -74,6 +76,8 @@ interface Place<R> {
   configBase?: string;
   /** Messages of the commits under review, whose trailers may name the author. */
   messages?: string[];
+  /** As they were when the work was queued. */
+  kept?: { config?: Config; author: Author };
 }
 
 /** `--model` names a model of one vendor, so it goes to the first reviewer only; `--effort` goes to all. */
@@ -96,7 +100,7 @@ function depthAskedFor({ quick, deep }: ConfigFlags): Config['depth'] | undefine
 export async function openContext<R extends Repo | null>(
   host: Host,
   flags: ConfigFlags,
-  { repo, configBase, messages = [] }: Place<R>,
+  { repo, configBase, messages = [], kept }: Place<R>,
 ): Promise<Context<R>> {
   const log = new RunLog();
   const { cwd, env } = host;
@@ -105,8 +109,10 @@ export async function openContext<R extends Repo | null>(
   const given = { reviewers, panel: reviewers?.length, author: flags.author, effort, focus, maxCycles, depth };
   const overrides = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
   const loaded = await loadConfig({ repo, cwd, env, file: flags.config, base: configBase, overrides });
-  const author = detectAuthor({ configured: loaded.config.author, env, messages, config: loaded.config });
-  const config = withModelFlags(loaded.config, flags, author, host);
+  const author =
+    kept?.author ?? detectAuthor({ configured: loaded.config.author, env, messages, config: loaded.config });
+  // Work that an earlier version queued lacks the keys that are new.
+  const config = withModelFlags({ ...loaded.config, ...kept?.config }, flags, author, host);
   // Each of these throws on a name that it does not know.
   for (const name of config.reviewers) resolveModel(name, config);
   if (config.focus.length > 0) (await import('../prompt/lenses.js')).lensesNamed(config.focus, config);
@@ -124,7 +130,7 @@ export async function openContext<R extends Repo | null>(
   let readied: Promise<Config> | undefined;
   const store = openStore(repo, env, (message) => log.notices.add(message));
   return {
-    ...{ host, repo, config, author, store, log },
+    ...{ host, repo, config, configBase, author, store, log },
     configFiles: loaded,
     agent: host.agent === null ? null : (runningAgent(env) ?? host.agent ?? null),
     ledger: new Ledger(store, repo),

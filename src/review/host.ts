@@ -12,8 +12,9 @@ export interface Progress {
     | 'verifying'
     | 'asking'
     | 'waiting'
+    | 'found'
     | 'note';
-  /** The models at work, what is being run or waited for, or the text of a note. */
+  /** The models at work, what is being run or waited for, a finding that is not yet final, or the text of a note. */
   who: string;
   done?: number;
   total?: number;
@@ -31,6 +32,8 @@ export interface Person {
   triage(report: Report): Promise<Triage | null>;
   acceptsPatch(patch: string, warnings: string[]): Promise<boolean>;
   confirms(question: string): Promise<boolean>;
+  /** Offers not to wait. Resolves to true if they press the key for that before `until` aborts. */
+  stopsWaiting?(until: AbortSignal): Promise<boolean>;
 }
 
 /** What the gate needs from whoever runs it: a command, a hook, the MCP server or a program. */
@@ -43,6 +46,8 @@ export interface Host {
   onProgress(progress: Progress): void;
   /** Called before each model call, which it can refuse by throwing. */
   beforeCall?(): void;
+  /** Called with each answer, which it can refuse in the same way. */
+  afterCall?(): void;
   /** Overrides what the environment says: the caller is this coding agent, or with null, none. */
   agent?: string | null;
 }

@@ -1,6 +1,6 @@
 import type { Config } from '../config/types.js';
 import type { ChangedFile, FileDiff } from '../core/change.js';
-import { IncompleteError } from '../core/errors.js';
+import { IncompleteError, TooLargeError } from '../core/errors.js';
 import { describeLargest } from '../core/sizes.js';
 import { countNewlines, plural } from '../core/text.js';
 import { isRead, type Treatment } from '../prompt/kinds/kind.js';
@@ -70,7 +70,7 @@ function largestPaths(diffs: FileDiff[]): string[] {
 
 export function refuseIfTooLarge({ limits }: Config, diffs: FileDiff[], packets: number): void {
   if (packets <= limits.maxPackets) return;
-  throw new IncompleteError(
+  throw new TooLargeError(
     `this change needs at least ${plural(packets, 'packet')}, and limits.maxPackets is ${limits.maxPackets}. Largest: ${largestPaths(diffs).join(', ')}`,
     'Commit it in parts, add what needs no review to "ignore", or raise limits.maxPackets.',
   );
@@ -88,7 +88,7 @@ export function unloadedError(
     const read = files.filter(
       ({ path }) => treatments.get(path)?.gets === 'diff' || treatments.get(path)?.reason === TOO_LARGE,
     );
-    return new IncompleteError(
+    return new TooLargeError(
       `the diff has more than ${excess}; the largest: ${describeLargest(read.map(({ path, size, oldSize }) => ({ path, size: size || oldSize })))}`,
       'Split the change, add files that need no review to `ignore` in the config, or raise limits.maxPackets.',
     );

@@ -73,6 +73,7 @@ export async function readPolicy(ctx: Context, request: Request): Promise<Policy
     author,
     hook: !!request.hook,
     quick: reviewers.quick,
+    inBackground: ctx.host.trigger === 'background',
     counts: request.rules.gated && !options.focus && !options.advisory,
     qualifies: (review) => reviewers.couldHaveMade(review),
   };

@@ -5,6 +5,7 @@ import type { Unfinished } from '../ledger/paid-work.js';
 import type { Model } from '../models/types.js';
 import { halve } from '../prompt/plan.js';
 import { crossCheckPrompt } from '../prompt/prompts.js';
+import { announce } from './announce.js';
 import { type Caller, firstAnswer } from './caller.js';
 import type { Context } from './context.js';
 import type { Plan } from './plan.js';
@@ -116,6 +117,7 @@ export class Reading {
     try {
       const reply = await this.caller.review(model, prompt, this.plan.context.advisory);
       this.save(task.round.id, task.chunks, { model, reply });
+      if (this.tasks.length > 1) announce(this.ctx, model.name, reply.findings);
     } catch (error) {
       if (!(error instanceof ModelError)) throw error;
       const isLarge = task.chunks.length > 1 || prompt.length > WORTH_HALVING_BYTES;

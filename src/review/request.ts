@@ -90,6 +90,8 @@ export interface Request {
   personCommits?: boolean;
   /** Earlier passes may stand in for the review, if together they cover the change. */
   acceptsPasses?: boolean;
+  /** Only the local checks run now. The project's commands and the models come later, in the background. */
+  isQueued?: boolean;
   /** Every finding is challenged, whatever the config says. */
   challengesAll?: boolean;
   /** Only what changed since this review is read. */

@@ -19,7 +19,7 @@ export async function review(ctx: Context, request: Request, approve?: Approval)
   const policy = await readPolicy(ctx, request);
   const finish = (found: Review): Reviewed => judge(ctx, request, found, policy);
   const waiting = (): void => ctx.host.onProgress({ stage: 'waiting', who: 'the same review is already under way' });
-  const lock = await ctx.ledger.lock(policy.query, ctx.host.signal, waiting);
+  const lock = request.isQueued ? null : await ctx.ledger.lock(policy.query, ctx.host.signal, waiting);
   let known: Known = {};
   let work: Work | undefined;
   try {
@@ -34,13 +34,14 @@ export async function review(ctx: Context, request: Request, approve?: Approval)
     const stops = (found: Review): boolean => rules.gated && weigh(ctx, request, found.findings).verdict === 'BLOCK';
     if (stops(work.unread())) return finish(work.unread(BLOCKED_FIRST));
     work.requireLoaded();
+    if (request.isQueued) return finish(work.unread('it is reviewed in the background'));
     work.commands = await runCommands(ctx, request);
     if (stops(work.unread())) return finish(work.unread(BLOCKED_FIRST));
     if (options.offline) return finish(work.unread('offline: no model read the change'));
-    if (work.hasPassedInParts()) return finish(work.unread('every file has already passed'));
+    if (work.hasPassedInParts()) return finish(work.settled('every file has already passed'));
 
     const plan = await work.plan(approve);
-    if (plan.review.length === 0) return finish(work.unread('every file was skipped'));
+    if (plan.review.length === 0) return finish(work.settled('every file was skipped'));
     return finish(await work.read(plan));
   } catch (error) {
     ctx.host.signal.throwIfAborted();
@@ -52,10 +53,15 @@ export async function review(ctx: Context, request: Request, approve?: Approval)
   }
 }
 
+/** Whether `review` would answer from the ledger alone. */
+export async function isAnswered(ctx: Context, request: Request, policy: Policy): Promise<boolean> {
+  return !!(request.turn?.capped || (await lookUp(ctx, request, policy)).review);
+}
+
 async function lookUp(ctx: Context, request: Request, { query }: Policy): Promise<Known> {
   const { ledger } = ctx;
   const { rules, options, turn } = request;
-  if (options.cache === false || options.offline) return { previous: request.previous };
+  if (options.cache === false || options.offline || request.isQueued) return { previous: request.previous };
   const known = rules.cache === 'review' ? await ledger.lookUp(query, options.questions) : {};
   // A review that took a person's word for a marker is no answer for someone else.
   const isUnvouched = ({ by, key }: Excuse): boolean => by === 'marker' && !!key && !isVouchedFor(ctx, request, key);

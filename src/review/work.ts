@@ -63,6 +63,11 @@ export class Work {
     return unreadReview({ findings, files, reason, stat: this.stat(), excused: diff.excused });
   }
 
+  /** The same for a change that is left with nothing for a model to read. */
+  settled(reason: string): Review {
+    return { ...this.unread(reason), exempt: [...this.loaded.selection.skipped.keys()] };
+  }
+
   /** Throws if part of the change was too large to load. */
   requireLoaded(): void {
     if (this.loaded.diff.unloaded) throw this.loaded.diff.unloaded;
@@ -91,7 +96,8 @@ export class Work {
     // With no reply there is nothing to say that an earlier block has gone.
     const standing = read.readers.length === 0 && read.findings.length === 0 ? (this.standing ?? []) : [];
     const findings = ranked(ctx.config, [...local.findings, ...standing, ...read.findings]);
-    const review = { ...read, stat: this.stat(), findings, excused: local.excused };
+    const exempt = [...this.loaded.selection.skipped.keys()];
+    const review = { ...read, stat: this.stat(), findings, excused: local.excused, exempt };
 
     // A pass waits for the members of the panel that failed. A block does not, or a retry could get rid of it.
     const isWhole = review.complete && (everyoneAnswered || weigh(ctx, request, findings).verdict === 'BLOCK');

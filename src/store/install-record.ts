@@ -26,3 +26,14 @@ export function recordUninstall(repo: Repo, hooks: readonly string[]): void {
   const left = wanted.filter((hook) => !hooks.includes(hook));
   if (left.length < wanted.length) installRecords(repo).put('hooks', left);
 }
+
+const modeRecords = (repo: Repo): Records<boolean> => new Records(join(repo.stateDir, 'install'));
+
+/** What `install --background` or `--no-background` chose for this clone; null if neither was given. */
+export function chosenBackground(repo: Repo): boolean | null {
+  return modeRecords(repo).get('background');
+}
+
+export function chooseBackground(repo: Repo, background: boolean): void {
+  modeRecords(repo).put('background', background);
+}

@@ -34,6 +34,8 @@ export interface Review
   claims: number;
   questions: string[];
   excused?: Excuse[];
+  /** The paths whose kind of file keeps them from the models. */
+  exempt?: string[];
   /** Its dependencies: files outside the change that were shown or cited, with their blobs. */
   watched: [path: string, blob: string | null][];
 }
@@ -52,6 +54,8 @@ export interface PolicyIds {
 export interface Entry<Found extends Facts = Pick<Review, keyof Facts | 'seats'>> {
   /** What the models read. */
   steps: Step[];
+  /** What they were not given, and would not be under the same policy. */
+  exempt?: Step[];
   /** Its dismissed findings are those that a pass leaned on. */
   review: Found;
   author: { name: string; families: string[] };
@@ -65,6 +69,9 @@ export interface Block extends Entry<Review> {
   head: string;
   /** The rest of the change: files that were skipped, or that failed. */
   unread: Step[];
+  at?: number;
+  /** It was made in the background, and holds for the push as a hook's pass does: on the terms of its commit. */
+  keepsTerms?: boolean;
 }
 
 /** One model's reply about some chunks of an unfinished review. */

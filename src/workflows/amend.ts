@@ -26,7 +26,12 @@ async function withKnownParents(repo: Repo, id: string): Promise<Commit | null> 
 }
 
 /** The files of the replaced commit that have passed, as a review to go on from, and those that have not. */
-async function passedPart(ctx: Context<Repo>, request: Request, replaced: Commit, earlier: readonly ChangedFile[]) {
+export async function passedPart(
+  ctx: Context<Repo>,
+  request: Request,
+  replaced: Pick<Commit, 'tree'>,
+  earlier: readonly ChangedFile[],
+) {
   const { entries } = ctx.ledger;
   const passesFor = entries.passesAtCommit((await readPolicy(ctx, request)).query);
   const covered = earlier.map((file) => ({ file, passes: passesFor(stepsOf([file])) }));
@@ -43,7 +48,12 @@ async function passedPart(ctx: Context<Repo>, request: Request, replaced: Commit
 }
 
 /** The job for amending the commit `id` with what is `staged`. Null if it can only be judged as a new commit. */
-export async function amendJob(host: Host, repo: Repo, staged: Snapshot, id: string): Promise<Job<Repo> | null> {
+export async function amendJob(
+  host: Host,
+  repo: Repo,
+  staged: Snapshot,
+  id: string,
+): Promise<(Job<Repo> & { parents: string[] }) | null> {
   const replaced = await withKnownParents(repo, id);
   if (!replaced) return null;
   const { parents, message } = replaced;
@@ -69,5 +79,5 @@ export async function amendJob(host: Host, repo: Repo, staged: Snapshot, id: str
   const others = stepsOf(unpassed).map((step) => seenAtCommit(step) ?? declared);
   const author = together([ctx.author, ...others].filter(({ name }) => name !== 'unknown'));
   const command = fixCommand(['--commit', made.slice(0, 12)]);
-  return { ctx: { ...ctx, author }, request: { ...request, passed, attempt: 'commit', fixCommand: command } };
+  return { ctx: { ...ctx, author }, parents, request: { ...request, passed, attempt: 'commit', fixCommand: command } };
 }

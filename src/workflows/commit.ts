@@ -2,14 +2,15 @@ import { type Snapshot, stepsOf } from '../core/change.js';
 import { IncompleteError } from '../core/errors.js';
 import { isRunByAmend } from '../git/hook-parent.js';
 import type { Repo } from '../git/repo.js';
-import { markIndex, takeSnapshot } from '../git/snapshot.js';
+import { markIndex, nextParents, takeSnapshot } from '../git/snapshot.js';
 import { restageNewFiles } from '../git/writing/lost-commit.js';
 import { fixCommand, pathArguments } from '../report/next-steps.js';
 import { openContext } from '../review/context.js';
 import type { Host } from '../review/host.js';
 import { CHANGE, changeIn } from '../review/request.js';
+import { type CommitJob, gateOrQueue, type IsPushGated } from './background/commit.js';
 import type { Outcome } from './conclude.js';
-import { type GateRequest, gate, type Job } from './gate.js';
+import type { GateRequest, Job } from './gate.js';
 import { committedTree, MOST_RETRIES, openSettledRepo } from './hook.js';
 
 /** The job of judging a commit that is about to be made, with no fixer. An amend names the commit that it `replaces`. */
@@ -18,7 +19,7 @@ export async function commitJob(
   repo: Repo,
   snapshot: Snapshot | Promise<Snapshot>,
   replaces?: string,
-): Promise<Job<Repo>> {
+): Promise<CommitJob> {
   if (replaces) {
     const [{ amendJob }, staged] = await Promise.all([import('./amend.js'), snapshot]);
     const job = await amendJob(host, repo, staged, replaces);
@@ -30,7 +31,11 @@ export async function commitJob(
   ]);
   // If it is committed past the hook after all, the push still knows who wrote it.
   ctx.store.tryTo(() => ctx.ledger.entries.noteAuthor(stepsOf(change.files), ctx.author));
-  return { ctx, request: { change, rules: CHANGE, options: {}, hook: true, acceptsPasses: true, attempt: 'commit' } };
+  return {
+    ctx,
+    parents: nextParents(repo),
+    request: { change, rules: CHANGE, options: {}, hook: true, acceptsPasses: true, attempt: 'commit' },
+  };
 }
 
 function fixing({ ctx, request }: Job<Repo>, manager?: string): Pick<GateRequest, 'fix' | 'fixCommand'> {
@@ -47,7 +52,7 @@ function fixing({ ctx, request }: Job<Repo>, manager?: string): Pick<GateRequest
 }
 
 /** The pre-commit hook. `manager` names a hook manager that hides unstaged edits while it runs. */
-export async function gateCommit(host: Host, manager?: string): Promise<Outcome> {
+export async function gateCommit(host: Host, isPushGated: IsPushGated, manager?: string): Promise<Outcome> {
   const note = (who: string): void => host.onProgress({ stage: 'note', who });
   const repo = await openSettledRepo(host);
   const restaged = await restageNewFiles(repo);
@@ -57,7 +62,10 @@ export async function gateCommit(host: Host, manager?: string): Promise<Outcome>
     const indexStillHolds = markIndex(repo);
     const job = await commitJob(host, repo, takeSnapshot(repo, { kind: 'staged' }), replaces);
     const personCommits = job.ctx.agent === null;
-    const outcome = await gate({ ...job, request: { ...job.request, ...fixing(job, manager), personCommits } });
+    const outcome = await gateOrQueue(
+      { ...job, request: { ...job.request, ...fixing(job, manager), personCommits } },
+      isPushGated,
+    );
     if (outcome.result !== 'passed' || (await indexStillHolds(outcome.report.target.head))) return outcome;
     note('the index changed during the review, so it is reviewed again');
   }

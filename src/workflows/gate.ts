@@ -28,10 +28,10 @@ export interface Job<R extends Repo | null = Repo | null> {
 }
 
 /** The gate: review → while blocked and fixable: fix, review → report. */
-export async function gate({ ctx, request }: Job): Promise<Outcome> {
+export async function gate({ ctx, request }: Job, firstReview: typeof review = review): Promise<Outcome> {
   if (request.fix) requireWritable(ctx.repo);
   const turn = beginAttempt(ctx, request);
-  let reviewed = await review(ctx, { ...request, turn, cycle: turn?.cycle });
+  let reviewed = await firstReview(ctx, { ...request, turn, cycle: turn?.cycle });
 
   let wanted: Finding[] | null = request.fix && isFixable(reviewed) ? blockingFindings(reviewed) : [];
   if (wanted.length > 0 && request.fix?.mode === 'ask') {

@@ -5,7 +5,7 @@ import type { Report, Trigger } from '../core/report.js';
 import { decide } from '../findings/decide.js';
 import { recoverApply } from '../git/apply.js';
 import { findRepo, openRepo, type Repo } from '../git/repo.js';
-import { RunLog } from '../review/context.js';
+import { type Context, openContext, RunLog } from '../review/context.js';
 import type { Host } from '../review/host.js';
 import { unreadReview } from '../review/reviewed.js';
 import { openStore } from '../store/store.js';
@@ -31,6 +31,21 @@ export function committedTree(repo: Repo): string {
 export function breakdownReport(trigger: Trigger, error: unknown): Report {
   const { id, startedAt } = new RunLog();
   return blankReport({ id, trigger, startedAt: startedAt.toISOString(), reason: explain(error) });
+}
+
+/** git pushes the real commits, whatever `git replace` shows in their place. */
+export function withRealCommits(repo: Repo): Repo {
+  return { ...repo, env: { ...repo.env, GIT_NO_REPLACE_OBJECTS: '1' } };
+}
+
+/** Opens the context for each tree's config once. */
+export function contextsFor(host: Host, repo: Repo): (configBase: string) => Promise<Context<Repo>> {
+  const contexts = new Map<string, Promise<Context<Repo>>>();
+  return (configBase) => {
+    const ctx = contexts.get(configBase) ?? openContext(host, {}, { repo, configBase });
+    contexts.set(configBase, ctx);
+    return ctx;
+  };
 }
 
 /**

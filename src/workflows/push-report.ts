@@ -4,20 +4,12 @@ import { blockingFindings, type Finding } from '../core/finding.js';
 import { oneLine, plural } from '../core/text.js';
 import type { PushUpdate } from '../git/push.js';
 import { joinNotes } from '../review/collect.js';
-import type { Context } from '../review/context.js';
-import type { Reviewed } from '../review/reviewed.js';
 import type { Review } from '../store/shapes.js';
 import { conclude, type Outcome } from './conclude.js';
 import { isFixable } from './gate.js';
+import type { RefResult } from './unpushed.js';
 
 const MOST_NAMED = 3;
-
-/** What became of one pushed ref. */
-export interface RefResult {
-  ctx: Context;
-  reviewed: Reviewed;
-  fixCommand?: string;
-}
 
 export function pushLabel(refs: readonly PushUpdate[]): string {
   const names = refs.map(({ remoteRef }) => remoteRef.replace(/^refs\/(heads|tags)\//, ''));
@@ -52,6 +44,7 @@ function joinReviews(worst: Review, all: readonly Review[]): Review {
     complete: all.every(({ complete }) => complete),
     reason: (all.find(({ complete }) => !complete) ?? worst).reason,
     stat: { files: total('files'), added: total('added'), removed: total('removed') },
+    readers: all.flatMap(({ readers }) => readers),
     excused: all.flatMap(({ excused = [] }) => excused),
     lenses: [...new Set(all.flatMap(({ lenses }) => lenses))],
     files: once(

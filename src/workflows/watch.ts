@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Allowance } from '../background/allowance.js';
 import { ExpectedError } from '../core/errors.js';
 import { openRepo, type Repo } from '../git/repo.js';
 import { takeSnapshot } from '../git/snapshot.js';
@@ -13,29 +14,6 @@ import { committedTree } from './hook.js';
 import { runJob } from './run.js';
 
 const POLL_MS = 200;
-const HOUR_MS = 60 * 60 * 1000;
-
-/** Counts model calls over the last hour, and refuses those past the cap. */
-class Allowance {
-  private calls: number[] = [];
-  /** When a refused review may be tried again. */
-  retryAt: number | null = null;
-
-  constructor(private readonly perHour: number) {}
-
-  spend(): void {
-    this.calls = this.calls.filter((at) => Date.now() - at < HOUR_MS);
-    if (this.calls.length >= this.perHour) {
-      this.retryAt = (this.calls[0] ?? Date.now()) + HOUR_MS;
-      // Not an IncompleteError, which would go into the history as a review that failed.
-      throw new ExpectedError(
-        `watch.callsPerHour (${this.perHour}) is used up, so reviews pause until ${new Date(this.retryAt).toLocaleTimeString('en-GB')}`,
-        'A commit is still reviewed when you make it.',
-      );
-    }
-    this.calls.push(Date.now());
-  }
-}
 
 /** `git reset --soft` changes what is staged and leaves the index alone, so HEAD and its log count too. */
 function indexStamp({ indexFile, gitDir }: Repo): string {

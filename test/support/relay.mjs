@@ -8,8 +8,9 @@ const END = '\0end of request\0';
 
 export const quoted = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
 
-/** Any other script, and reviewgate itself when nobody listens, goes to the real Node. */
+/** Any other script, and reviewgate itself when nobody listens, goes to the real Node. A worker dies at once. */
 export const RELAY_SCRIPT = `#!/bin/sh
+[ "$2 $3" != 'hook worker' ] || exit 0
 asked=$${LISTENING}:$1
 unset ${LISTENING}
 case $asked in 1:*/reviewgate | 1:*/reviewgate.js) ;; *) exec ${quoted(process.execPath)} "$@" ;; esac

@@ -3,7 +3,9 @@ import { explain, UsageError } from '../../core/errors.js';
 import { fieldsOf, textOf } from '../../core/json.js';
 import { type CommandPlan, planCommand } from '../../integrations/gemini-shell/plan.js';
 import { CannotSimulate } from '../../integrations/gemini-shell/steps.js';
+import type { Host } from '../../review/host.js';
 import { EXIT, type Invocation, tell } from '../io.js';
+import { isPushGated } from '../push-gated.js';
 import { skipHook } from '../skip.js';
 import { agentHost, readEvent, reportText, tellPerson } from './protocol.js';
 
@@ -24,14 +26,21 @@ async function readPlan(invocation: Invocation): Promise<CommandPlan | null> {
 async function gate(invocation: Invocation, { steps, summary }: CommandPlan): Promise<number> {
   const { gateAhead } = await import('../../integrations/gemini-shell/gate.js');
   const env = { ...invocation.env, ...(summary && { REVIEWGATE_SUMMARY: summary }) };
-  const outcomes = await gateAhead(agentHost({ ...invocation, env }, 'gemini'), steps);
+  const notes: string[] = [];
+  const onProgress: Host['onProgress'] = ({ stage, who }) =>
+    void (stage === 'note' && notes.push(`reviewgate: ${who}`));
+  const outcomes = await gateAhead({ ...agentHost({ ...invocation, env }, 'gemini'), onProgress }, steps, isPushGated);
   const stopped = outcomes.find(({ result }) => result !== 'passed');
   if (stopped) {
-    tell(`${await reportText(invocation, stopped.report, 'agent')}\nNo part of your command was run.`);
+    tell(
+      [...notes, await reportText(invocation, stopped.report, 'agent'), 'No part of your command was run.'].join('\n'),
+    );
     return STOP;
   }
-  const texts = await Promise.all(outcomes.map(({ report }) => reportText(invocation, report, 'person')));
-  if (texts.length > 0) tellPerson(texts.join('\n'));
+  const texts = await Promise.all(
+    outcomes.map(({ report, shown }) => (shown ? report.next.join('\n') : reportText(invocation, report, 'person'))),
+  );
+  if (texts.length > 0) tellPerson([...notes, ...texts].join('\n'));
   return EXIT.ok;
 }
 

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { explain } from '../../core/errors.js';
 import { textOf } from '../../core/json.js';
+import { newsText } from '../../report/background.js';
 import { stepsAtStop } from '../../report/next-steps.js';
 import { EXIT, type Invocation, say } from '../io.js';
 import { skipHook } from '../skip.js';
@@ -13,11 +14,15 @@ async function review(invocation: Invocation, agent: string): Promise<void> {
   const outcome = await gateStop(host, stop);
   if (!outcome) return;
   const { report, result, sendBack } = outcome;
-  if (sendBack)
-    return say(JSON.stringify({ decision: 'block', reason: await reportText(invocation, report, 'agent') }));
+  const news = outcome.news.map((each) => `reviewgate: ${newsText(each, sendBack)}`);
+  if (sendBack) {
+    const own = result === 'blocked' ? [await reportText(invocation, report, 'agent')] : [];
+    return say(JSON.stringify({ decision: 'block', reason: [...news, ...own].join('\n') }));
+  }
   // Most turns change nothing, and the person has seen that verdict already.
-  if (result === 'passed' && report.complete && (report.cached || !report.verdict)) return;
-  tellPerson(await reportText(invocation, { ...report, next: stepsAtStop(result, agent) }, 'person'));
+  const isOld = result === 'passed' && report.complete && (report.cached || !report.verdict);
+  const own = isOld ? [] : [await reportText(invocation, { ...report, next: stepsAtStop(result, agent) }, 'person')];
+  if (news.length + own.length > 0) tellPerson([...news, ...own].join('\n'));
 }
 
 /** Runs when Claude Code or Codex is about to hand over. Only findings send it back: exit 2 would too, and for ever. */

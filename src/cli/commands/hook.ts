@@ -7,6 +7,7 @@ import type { Outcome } from '../../workflows/conclude.js';
 import { failureExit } from '../failure.js';
 import { viewFor, withHost } from '../host.js';
 import { EXIT, exitFor, type Invocation, tell } from '../io.js';
+import { isPushGated } from '../push-gated.js';
 import { skipHook } from '../skip.js';
 import { asTyped } from '../wording.js';
 
@@ -60,7 +61,7 @@ const preCommit: Hook = async (invocation, _args, { manager }) => {
     import('../../workflows/hook.js'),
   ]);
   const gate = (host: Host): Promise<Outcome> =>
-    gateCommit(host, manager).catch((error: unknown) => afterBreakdown(host, error));
+    gateCommit(host, isPushGated, manager).catch((error: unknown) => afterBreakdown(host, error));
   return show(invocation, await withHost(invocation, 'pre-commit', gate));
 };
 
@@ -99,6 +100,13 @@ const postCheckout: Hook = async (invocation) => {
   return EXIT.ok;
 };
 
+/** Started by the other hooks, with the clone's state folder and perhaps one job. */
+const worker: Hook = async (invocation, [stateDir, job = null]) => {
+  if (!stateDir) throw new UsageError('a worker is started by a commit', 'To review now: reviewgate status --wait');
+  await (await import('../../workflows/background/worker.js')).runWorker(invocation, stateDir, job);
+  return EXIT.ok;
+};
+
 export const preCommitHook = gitHook('pre-commit', 'git commit', besideManager('pre-commit', preCommit));
 
 /** Only functions, so that the bundler can leave this table, and all that it loads, out of the pre-commit script. */
@@ -106,6 +114,7 @@ const HOOKS: Record<string, Hook> = {
   'pre-commit': preCommitHook,
   'pre-push': (...args) => gitHook('pre-push', 'git push', besideManager('pre-push', prePush))(...args),
   'post-checkout': postCheckout,
+  worker,
   'gemini-tool': async (invocation) => (await import('../agent-hooks/gemini-tool.js')).geminiToolHook(invocation),
   'claude-stop': async (invocation) => (await import('../agent-hooks/stop.js')).stopHook(invocation, 'claude'),
   'codex-stop': async (invocation) => (await import('../agent-hooks/stop.js')).stopHook(invocation, 'codex'),

@@ -17,7 +17,7 @@ import { hookStatus } from '../../install/hooks/status.js';
 import { describePairing, howToGetReviewer, pairings, whoseCommits } from '../../install/pairings.js';
 import { runningAgent } from '../../models/author.js';
 import { resolveModel } from '../../models/choose.js';
-import { recordInstall } from '../../store/install-record.js';
+import { chooseBackground, recordInstall } from '../../store/install-record.js';
 import { sayChecks } from '../checklist.js';
 import { EXIT, type Invocation, say } from '../io.js';
 import { offerForLoneCli } from '../lone-cli.js';
@@ -28,6 +28,7 @@ export interface InstallOptions {
   agents?: boolean;
   user?: boolean;
   onStop?: boolean;
+  background?: boolean;
 }
 
 export function refuseUserHooks({ user, hooks }: InstallOptions): void {
@@ -74,10 +75,20 @@ async function sayWhoReviews(load: () => Promise<Config>, invocation: Invocation
   if (alone) say(`No reviewer is installed. ${howToGetReviewer(alone, config, env)}`);
 }
 
+function refuseBackground({ background, user }: InstallOptions, hooks: readonly string[], { env }: Invocation): void {
+  if (background !== undefined && user)
+    throw new UsageError('--background is for one clone', 'For all of them, set "background" in your own config file.');
+  if (background && !hooks.includes('pre-push'))
+    throw new UsageError('--background needs the pre-push hook, which then does the gating', 'Leave out --hooks.');
+  if (background && runningAgent(env))
+    throw new UsageError('only a person can choose --background', 'Ask them to run it in their own terminal.');
+}
+
 export async function installCommand(invocation: Invocation, options: InstallOptions): Promise<number> {
   const { cwd, env } = invocation;
   refuseUserHooks(options);
   const hooks = parseHookNames(options.hooks);
+  refuseBackground(options, hooks, invocation);
   const onStop = options.onStop ?? false;
   if (options.user) {
     const launcher = launcherFor((await loadConfig({ repo: null, cwd, env })).config, invocation, userConfigDir(env));
@@ -92,10 +103,13 @@ export async function installCommand(invocation: Invocation, options: InstallOpt
   const launcher = launcherFor(await load(), invocation, repo.stateDir);
   const notes = await installHooks(repo, hooks, launcher);
   recordInstall(repo, hooks, await currentTips(repo));
+  if (options.background !== undefined) chooseBackground(repo, options.background);
 
   const statuses = (await hookStatus(repo)).filter(({ name }) => hooks.includes(name));
   sayChecks(statuses.map((status) => hookCheck(status, true)));
   for (const note of notes) say(note);
+  if ((await load()).background)
+    say('Commits do not wait for their review; the push does. See where they stand: reviewgate status');
   if (options.agents || onStop) {
     for (const line of installAgents({ root: repo.root, env }, { onStop, launcher })) say(line);
     await offerSandboxSettings(invocation, repo);

@@ -1,28 +1,33 @@
 import { IncompleteError } from '../../core/errors.js';
 import { digest } from '../../core/hash.js';
 import type { Host } from '../../review/host.js';
+import { gateOrQueue, type IsPushGated } from '../../workflows/background/commit.js';
 import { commitJob } from '../../workflows/commit.js';
 import type { Outcome } from '../../workflows/conclude.js';
-import { gate } from '../../workflows/gate.js';
 import { MOST_RETRIES, openSettledRepo } from '../../workflows/hook.js';
 import { gatePush } from '../../workflows/push.js';
 import { type PlannedStep, type Simulated, simulate } from './simulate.js';
 
-async function gateSimulated(caller: Host, simulated: Simulated): Promise<Outcome | null> {
+async function gateSimulated(caller: Host, simulated: Simulated, isPushGated: IsPushGated): Promise<Outcome | null> {
   const host = { ...caller, cwd: simulated.repo.root };
   if ('updates' in simulated) return gatePush(host, simulated);
   // No fixer: the agent's own `git add` has yet to run, so there is no index to stage a fix in.
-  return gate(await commitJob(host, await openSettledRepo(host), simulated.snapshot, simulated.replaces));
+  const job = await commitJob(host, await openSettledRepo(host), simulated.snapshot, simulated.replaces);
+  return gateOrQueue({ ...job, parents: simulated.parents }, isPushGated);
 }
 
 /** Gates the commits and pushes of a command before it runs, up to the first that does not pass. */
-export async function gateAhead(host: Host, steps: readonly PlannedStep[]): Promise<Outcome[]> {
+export async function gateAhead(
+  host: Host,
+  steps: readonly PlannedStep[],
+  isPushGated: IsPushGated,
+): Promise<Outcome[]> {
   const startedAt = new Date();
   let simulated = await simulate(steps, host.env, startedAt);
   for (let retry = 0; retry < MOST_RETRIES; retry++) {
     const outcomes: Outcome[] = [];
     for (const each of simulated) {
-      const outcome = await gateSimulated(host, each);
+      const outcome = await gateSimulated(host, each, isPushGated);
       if (!outcome) continue;
       if (outcome.result !== 'passed') return [outcome];
       outcomes.push(outcome);

@@ -20,7 +20,12 @@ export interface PlannedStep {
   written: string[];
 }
 
-export type Simulated = { repo: Repo } & ({ snapshot: Snapshot; replaces?: string } | Push);
+interface NextCommit {
+  snapshot: Snapshot;
+  parents: string[];
+}
+
+export type Simulated = { repo: Repo } & ((NextCommit & { replaces?: string }) | Push);
 
 /** One repository, as it will be after the steps so far. */
 interface SimulatedRepo extends Refs {
@@ -44,7 +49,7 @@ async function refuseIfRacing(repo: Repo): Promise<void> {
 }
 
 /** Makes a stand-in commit that no real ref points at, and moves the simulated HEAD to it. */
-async function commit(state: SimulatedRepo, cwd: string, step: CommitStep, at: Date): Promise<Snapshot> {
+async function commit(state: SimulatedRepo, cwd: string, step: CommitStep, at: Date): Promise<NextCommit> {
   const { repo, stage, head } = state;
   const indexFile = await stage.forCommit(cwd, step, head?.tree ?? repo.emptyTree);
   const staged = await takeSnapshot({ ...repo, indexFile }, { kind: 'staged' });
@@ -59,7 +64,7 @@ async function commit(state: SimulatedRepo, cwd: string, step: CommitStep, at: D
   const id = await git(repo, ['commit-tree', ...options, staged.head], { env });
   state.head = { commit: id, tree: staged.head };
   state.moved.set(state.current, id);
-  return head && head !== repo.head ? { ...staged, base: head.tree } : staged;
+  return { snapshot: head && head !== repo.head ? { ...staged, base: head.tree } : staged, parents };
 }
 
 function refuseWritesInto({ root }: Repo, written: readonly string[]): void {
@@ -110,7 +115,7 @@ export function simulate(steps: readonly PlannedStep[], env: Env, at: Date): Pro
         if ([...states.values()].some(isInner))
           throw new CannotSimulate('it first commits in a repository inside this one');
         const replaces = step.amend ? state.head?.commit : undefined;
-        results.push({ repo, snapshot: await commit(state, cwd, step, at), replaces });
+        results.push({ repo, ...(await commit(state, cwd, step, at)), replaces });
       }
     }
     return results;

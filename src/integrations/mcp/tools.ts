@@ -10,9 +10,11 @@ import { findRepo } from '../../git/repo.js';
 import type { Target } from '../../git/snapshot.js';
 import { withoutAllowSteps } from '../../report/excuses.js';
 import { renderReport } from '../../report/render.js';
+import { COMMIT_STATES, renderStatus } from '../../report/status.js';
 import type { Host } from '../../review/host.js';
 import { openStore, type Store } from '../../store/store.js';
 import { askOpinions, opinionsText } from '../../workflows/ask.js';
+import { statusOf } from '../../workflows/background/status.js';
 import { deferByIds } from '../../workflows/backlog.js';
 import { dismissFinding } from '../../workflows/dismiss.js';
 import { documentJob } from '../../workflows/document.js';
@@ -45,8 +47,8 @@ const KEEPS_RECORDS = { destructiveHint: false, idempotentHint: true };
 const noteOn = (host: Host) => (who: string) => host.onProgress({ stage: 'note', who });
 const storeOf = async (host: Host): Promise<Store> =>
   openStore(await findRepo(host.cwd, host.env), host.env, noteOn(host));
-const textOf = (report: Report, full: boolean): Promise<string> =>
-  renderReport(report, 'text', { color: false, width: 120, audience: 'agent', full });
+const FOR_AGENT = { color: false, width: 120, audience: 'agent' } as const;
+const textOf = (report: Report, full: boolean): Promise<string> => renderReport(report, 'text', { ...FOR_AGENT, full });
 
 const reviewInput = z.strictObject({
   target: optional('Default: staged if anything is, else uncommitted.', z.enum(['staged', 'unstaged', 'uncommitted'])),
@@ -121,6 +123,31 @@ export const TOOLS: Record<string, Tool> = {
     async run(host, { run }) {
       const report = withoutAllowSteps(findRun(await storeOf(host), noteOn(host), run).report);
       return { text: await textOf(report, true), data: report };
+    },
+  }),
+  status: tool({
+    description:
+      'Where each unpushed commit stands: passed, blocked, under review, failed or unread, with its findings.',
+    annotations: KEEPS_RECORDS,
+    input: z.strictObject({
+      wait: optional('Wait for reviews under way, and review what is unread.', z.boolean()),
+      ...common,
+    }),
+    output: z.looseObject({
+      commits: z.array(
+        z.object({
+          commit: text,
+          subject: text,
+          state: z.enum(COMMIT_STATES),
+          detail: z.nullable(text),
+          findings: reportSchema.shape.findings,
+        }),
+      ),
+      next: texts,
+    }),
+    async run(host, { wait }) {
+      const status = await statusOf(host, { wait });
+      return { text: renderStatus(status, { ...FOR_AGENT, full: false }), data: { ...status } };
     },
   }),
   dismiss: tool({

@@ -1,0 +1,107 @@
+// The processes that outlive a hook. Each keeps a record, so that others can follow it, end it, and clean up after it.
+import { execFileSync, spawn } from 'node:child_process';
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Env, omitVariables } from '../core/env.js';
+import { isAlive, pidIn, processName } from '../core/liveness.js';
+import { packageFile } from '../core/paths.js';
+import { signalGroup } from '../core/process-group.js';
+import type { Progress } from '../review/host.js';
+import type { Records } from '../store/records.js';
+import type { Store } from '../store/store.js';
+
+/** However short the time-out, a busy machine may keep a worker from its heartbeat for this long. */
+const LEAST_SILENCE_MS = 3000;
+const ENDING_MS = 3000;
+const OF_ONE_COMMIT = /^GIT_(?:INDEX_FILE|PREFIX|DIR|WORK_TREE)$/;
+
+export interface Worker {
+  process: string;
+  /** The one job that it was started for; null for the worker of the queue. */
+  job: string | null;
+  timeoutMs: number;
+  /** Its models and checks, each the leader of a process group. */
+  groups: string[];
+  progress: Progress[];
+  /** Set while `watch.callsPerHour` is used up. */
+  pausedUntil?: number;
+}
+
+export const programFile = (): string => packageFile('bin', 'reviewgate.js');
+export const mostSilence = ({ timeoutMs }: Worker): number => Math.max(timeoutMs, LEAST_SILENCE_MS);
+
+function send(name: string, signal: NodeJS.Signals): void {
+  try {
+    if (isAlive(name)) process.kill(pidIn(name), signal);
+  } catch {
+    // It has just ended.
+  }
+}
+
+/** An agent ends a command by killing its descendants, so a shell that exits at once stands between. */
+function startOrphan(args: string[], options: { cwd: string; env: Env }): number {
+  const script = '"$@" </dev/null >/dev/null 2>&1 & echo $!';
+  const inOwnSession = { ...options, detached: true, encoding: 'utf8' } as const;
+  return Number(execFileSync('/bin/sh', ['-c', script, 'sh', process.execPath, ...args], inOwnSession));
+}
+
+function startChild(args: string[], options: { cwd: string; env: Env }): number {
+  const child = spawn(process.execPath, args, { ...options, detached: true, stdio: 'ignore', windowsHide: true });
+  child.on('error', () => {}).unref();
+  return child.pid ?? 0;
+}
+
+export class Workers {
+  readonly records: Records<Worker>;
+
+  constructor(private readonly store: Store) {
+    this.records = store.records('background/workers');
+  }
+
+  /** The file whose time is the worker's heartbeat. */
+  fileOf({ process }: Worker): string {
+    return join(this.records.dir, `${process}.json`);
+  }
+
+  running(): Worker[] {
+    return this.records.all().filter((worker) => this.isRunning(worker));
+  }
+
+  runningFor(job: string | null): Worker | undefined {
+    return this.running().find((worker) => worker.job === job);
+  }
+
+  /** Starts a worker for `job`, or for the queue, unless one is running. */
+  start(job: string | null, env: Env, timeoutMs: number): void {
+    if (this.runningFor(job)) return;
+    const args = [programFile(), 'hook', 'worker', this.store.dir, ...(job ? [job] : [])];
+    const options = { cwd: this.store.dir, env: omitVariables(env, (name) => OF_ONE_COMMIT.test(name)) };
+    const name = processName((job && process.platform !== 'win32' ? startOrphan : startChild)(args, options));
+    // It counts from now on, though Node has yet to start.
+    if (!this.records.get(name)) this.records.put(name, { process: name, job, timeoutMs, groups: [], progress: [] });
+  }
+
+  /** Ends what is left of workers that died or slept past their time-out, so that nobody waits for their locks. */
+  async sweep(): Promise<void> {
+    await this.end(this.records.all().filter((worker) => !this.isRunning(worker)));
+  }
+
+  async end(workers: readonly Worker[]): Promise<void> {
+    // One that is stopped has to go on to take its signal.
+    for (const signal of ['SIGTERM', 'SIGCONT'] as const) for (const { process } of workers) send(process, signal);
+    const deadline = Date.now() + ENDING_MS;
+    while (workers.some(({ process }) => isAlive(process)) && Date.now() < deadline) await sleep(20);
+    for (const { process } of workers) {
+      send(process, 'SIGKILL');
+      for (const leader of this.records.get(process)?.groups ?? [])
+        if (isAlive(leader)) signalGroup(pidIn(leader), 'SIGKILL');
+      this.store.tryTo(() => this.records.remove(process));
+    }
+  }
+
+  private isRunning(worker: Worker): boolean {
+    const beat = statSync(this.fileOf(worker), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+    return isAlive(worker.process) && Date.now() - beat <= mostSilence(worker);
+  }
+}

@@ -1,0 +1,30 @@
+import { readFileSync } from 'node:fs';
+import { systemCode } from './errors.js';
+
+/** When a process started, where the system tells: a reused pid or a zombie must not pass for it. */
+function startTime(pid: number): string {
+  try {
+    const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
+    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    return fields[0] === 'Z' ? 'ended' : (fields[19] ?? '');
+  } catch {
+    return '';
+  }
+}
+
+/** Names a process in a way that another can check later. */
+export const processName = (pid: number): string => `${pid}-${startTime(pid)}`;
+
+export const pidIn = (name: string): number => Number(name.split('-')[0]);
+
+export function isAlive(name: string): boolean {
+  const pid = pidIn(name);
+  if (!(pid > 0)) return false;
+  try {
+    process.kill(pid, 0);
+  } catch (error) {
+    if (systemCode(error) !== 'EPERM') return false;
+  }
+  const now = startTime(pid);
+  return now === '' || (now !== 'ended' && now === name.split('-')[1]);
+}
