@@ -1,5 +1,6 @@
 import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { background } from './background.mjs';
 import { APPROVAL, Project, sourceFile } from './project.mjs';
 import { firstPush } from './push.mjs';
 import { median, ratio } from './timing.mjs';
@@ -24,10 +25,10 @@ function adding(project, count, lines) {
 async function* startUp() {
   const small = new Project();
   small.edit();
-  yield againstNode('cached verdict', 4, small, cached, 31);
-  yield againstNode('new change, 5 files', 7, small, newChange, 31);
+  yield againstNode('cached verdict', 3.3, small, cached, 31);
+  yield againstNode('new change, 5 files', 5, small, newChange, 31);
   const large = new Project({ files: 200 });
-  yield againstNode('new change, 200 files', 12, large, newChange, 15);
+  yield againstNode('new change, 200 files', 10, large, newChange, 15);
 
   small.edit();
   large.edit();
@@ -204,4 +205,14 @@ async function* reviewAhead() {
   };
 }
 
-export const GROUPS = { startUp, largeRepository, promptBytes, sideBySide, memory, growth, firstPush, reviewAhead };
+export const GROUPS = {
+  startUp,
+  largeRepository,
+  promptBytes,
+  sideBySide,
+  memory,
+  growth,
+  firstPush,
+  reviewAhead,
+  background,
+};
