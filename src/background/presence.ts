@@ -3,7 +3,7 @@ import { existsSync, utimesSync } from 'node:fs';
 import { processName } from '../core/liveness.js';
 import { watchGroups } from '../core/process-group.js';
 import type { Progress } from '../review/host.js';
-import { mostSilence, type Worker, type Workers } from './workers.js';
+import { mostSilence, newWorker, type Worker, type Workers } from './workers.js';
 
 const HEARTBEAT_MS = 500;
 
@@ -20,7 +20,7 @@ export class Presence {
     job: string | null,
     timeoutMs: number,
   ) {
-    this.worker = { process: processName(process.pid), job, timeoutMs, groups: [], progress: [] };
+    this.worker = newWorker(process.pid, job, timeoutMs);
     workers.records.put(this.worker.process, this.worker);
     watchGroups((leaders) => this.update({ groups: leaders.map(processName) }));
   }

@@ -4,7 +4,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Env, omitVariables } from '../core/env.js';
-import { isAlive, pidIn, processName } from '../core/liveness.js';
+import { isAlive, pidIn, pidNamespace, processName } from '../core/liveness.js';
 import { packageFile } from '../core/paths.js';
 import { signalGroup } from '../core/process-group.js';
 import type { Progress } from '../review/host.js';
@@ -13,13 +13,18 @@ import type { Store } from '../store/store.js';
 
 /** However short the time-out, a busy machine may keep a worker from its heartbeat for this long. */
 const LEAST_SILENCE_MS = 3000;
+/** For a worker that is out of sight, its heartbeat is the only sign of life. */
+const UNSEEN_SILENCE_MS = 10_000;
 const ENDING_MS = 3000;
 const OF_ONE_COMMIT = /^GIT_(?:INDEX_FILE|PREFIX|DIR|WORK_TREE)$/;
 
 export interface Worker {
   process: string;
+  namespace: string;
   /** The one job that it was started for; null for the worker of the queue. */
   job: string | null;
+  /** The jobs of the queue that it is reviewing. */
+  claimed: string[];
   timeoutMs: number;
   /** Its models and checks, each the leader of a process group. */
   groups: string[];
@@ -30,6 +35,20 @@ export interface Worker {
 
 export const programFile = (): string => packageFile('bin', 'reviewgate.js');
 export const mostSilence = ({ timeoutMs }: Worker): number => Math.max(timeoutMs, LEAST_SILENCE_MS);
+
+const isInSight = ({ namespace }: Worker): boolean => namespace === pidNamespace();
+
+export function newWorker(pid: number, job: string | null, timeoutMs: number): Worker {
+  return {
+    process: processName(pid),
+    namespace: pidNamespace(),
+    job,
+    claimed: [],
+    timeoutMs,
+    groups: [],
+    progress: [],
+  };
+}
 
 function send(name: string, signal: NodeJS.Signals): void {
   try {
@@ -72,14 +91,19 @@ export class Workers {
     return this.running().find((worker) => worker.job === job);
   }
 
+  isReviewing({ id }: { id: string }): boolean {
+    return this.running().some(({ job, claimed }) => job === id || claimed.includes(id));
+  }
+
   /** Starts a worker for `job`, or for the queue, unless one is running. */
   start(job: string | null, env: Env, timeoutMs: number): void {
     if (this.runningFor(job)) return;
     const args = [programFile(), 'hook', 'worker', this.store.dir, ...(job ? [job] : [])];
     const options = { cwd: this.store.dir, env: omitVariables(env, (name) => OF_ONE_COMMIT.test(name)) };
-    const name = processName((job && process.platform !== 'win32' ? startOrphan : startChild)(args, options));
+    const pid = (job && process.platform !== 'win32' ? startOrphan : startChild)(args, options);
+    const worker = newWorker(pid, job, timeoutMs);
     // It counts from now on, though Node has yet to start.
-    if (!this.records.get(name)) this.records.put(name, { process: name, job, timeoutMs, groups: [], progress: [] });
+    if (!this.records.get(worker.process)) this.records.put(worker.process, worker);
   }
 
   /** Ends what is left of workers that died or slept past their time-out, so that nobody waits for their locks. */
@@ -87,7 +111,9 @@ export class Workers {
     await this.end(this.records.all().filter((worker) => !this.isRunning(worker)));
   }
 
-  async end(workers: readonly Worker[]): Promise<void> {
+  /** One that is out of sight cannot be signalled, and ends when it finds its record gone. */
+  async end(all: readonly Worker[]): Promise<void> {
+    const workers = all.filter(isInSight);
     // One that is stopped has to go on to take its signal.
     for (const signal of ['SIGTERM', 'SIGCONT'] as const) for (const { process } of workers) send(process, signal);
     const deadline = Date.now() + ENDING_MS;
@@ -96,12 +122,13 @@ export class Workers {
       send(process, 'SIGKILL');
       for (const leader of this.records.get(process)?.groups ?? [])
         if (isAlive(leader)) signalGroup(pidIn(leader), 'SIGKILL');
-      this.store.tryTo(() => this.records.remove(process));
     }
+    for (const { process } of all) this.store.tryTo(() => this.records.remove(process));
   }
 
   private isRunning(worker: Worker): boolean {
     const beat = statSync(this.fileOf(worker), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-    return isAlive(worker.process) && Date.now() - beat <= mostSilence(worker);
+    const silence = Date.now() - beat;
+    return isInSight(worker) ? isAlive(worker.process) && silence <= mostSilence(worker) : silence <= UNSEEN_SILENCE_MS;
   }
 }

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, readlinkSync } from 'node:fs';
 import { systemCode } from './errors.js';
 
 /** When a process started, where the system tells: a reused pid or a zombie must not pass for it. */
@@ -27,4 +27,13 @@ export function isAlive(name: string): boolean {
   }
   const now = startTime(pid);
   return now === '' || (now !== 'ended' && now === name.split('-')[1]);
+}
+
+/** Process ids mean nothing outside their namespace, and an agent's sandbox may have one of its own. */
+export function pidNamespace(): string {
+  try {
+    return readlinkSync('/proc/self/ns/pid');
+  } catch {
+    return '';
+  }
 }

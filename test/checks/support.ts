@@ -67,6 +67,7 @@ export function diffOf(path, newText, oldText = null, fields = {}) {
     newBlob: 'b',
     content: 'text',
     size: newText.length,
+    oldSize: oldText?.length ?? 0,
     hunks: [{ oldStart: 1, newStart: 1, lines: [...removed, ...rest] }],
     oldText,
     newText,

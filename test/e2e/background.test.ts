@@ -98,10 +98,9 @@ async function interrupted(signal, options, config) {
 test.each(['SIGTERM', 'SIGKILL'])(
   "an agent's hook gets %s: the review goes on, and the retry joins it",
   async (signal) => {
-    const { box, critic, model, release } = await interrupted(signal, AGENT, { fix: { mode: 'apply' } });
+    const { box, critic, model, release } = await interrupted(signal, AGENT);
     expect((await box.reviewgate(['status'])).stdout).toContain('a commit that has not been made yet');
     expect(isRunning(model)).toBe(true);
-    box.configure({ fix: { mode: 'off' } });
     const retry = box.commit([], AGENT);
     await sleep(600);
     release();
@@ -109,6 +108,14 @@ test.each(['SIGTERM', 'SIGKILL'])(
     expect(critic.calls().map(({ role }) => role)).toEqual(['review']);
   },
 );
+
+test('such a review applies no fix, and a later retry pays nothing', async () => {
+  const { box, critic, workers, release } = await interrupted('SIGKILL', AGENT, { fix: { mode: 'apply' } });
+  release();
+  await until(() => workers().length === 0);
+  box.configure({ fix: { mode: 'off' } });
+  expect([(await box.commit([], AGENT)).code, critic.calls().length, box.read('a.js')]).toEqual([1, 1, 'BUG();\n']);
+});
 
 test('`cancel` ends such a review, and so does its time-out', async () => {
   const cancelled = await interrupted('SIGKILL', AGENT);

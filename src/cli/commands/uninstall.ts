@@ -1,5 +1,6 @@
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { Queue } from '../../background/queue.js';
 import { userConfigDir } from '../../core/paths.js';
 import { openRepo, type Repo } from '../../git/repo.js';
 import { uninstallAgents } from '../../install/agents/install.js';
@@ -12,7 +13,9 @@ import { hooksPlace } from '../../install/hooks/place.js';
 import { spareFolder } from '../../install/hooks/program.js';
 import { hookStatus } from '../../install/hooks/status.js';
 import { recordUninstall } from '../../store/install-record.js';
-import { EXIT, type Invocation, say } from '../io.js';
+import { openStore } from '../../store/store.js';
+import { cancelBackground } from '../../workflows/background/status.js';
+import { EXIT, type Invocation, say, tell } from '../io.js';
 import { type InstallOptions, refuseUserHooks } from './install.js';
 
 const LFS_LEFT_OUT =
@@ -21,6 +24,7 @@ const LFS_LEFT_OUT =
 async function removeHooks(repo: Repo, hooks: HookName[]): Promise<string[]> {
   const removed = await uninstallHooks(repo, hooks);
   recordUninstall(repo, hooks);
+  if (hooks.includes('pre-push')) await cancelBackground(new Queue(openStore(repo, repo.env, tell)));
   const left = (await hookStatus(repo)).filter(({ name, active }) => active && hooks.includes(name));
   const strandsLfs = removed.includes('pre-push') && (await usesLfs(repo)) && !pushHookCallsLfs(await hooksPlace(repo));
   return [

@@ -1,6 +1,6 @@
 // Someone is waiting now, so the background's work on their commits is finished first.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Queue, type QueuedJob } from '../../background/queue.js';
+import { Queue } from '../../background/queue.js';
 import { Workers } from '../../background/workers.js';
 import { type Step, stepsOf } from '../../core/change.js';
 import type { PushedCommit } from '../../git/push.js';
@@ -28,14 +28,14 @@ export async function joinBackground(
   const concerns = concerning(commits);
   const startedAt = Date.now();
   const relay = progressRelay(host);
-  const isUnderWay = (job: QueuedJob): boolean => !!job.handedOver && concerns(job) && !!workers.runningFor(job.id);
   let isWaiting = false;
-  while (!repo.isReadOnly) {
+  for (;;) {
     host.signal.throwIfAborted();
     await workers.sweep();
-    const [line, handedOver] = [queue.lines().find((each) => each.some(concerns)), queue.jobs.all().find(isUnderWay)];
-    if (!line && !handedOver) break;
-    const claim = !handedOver && line && queue.claim(line);
+    const line = queue.lines().find((each) => each.some(concerns));
+    const underWay = queue.jobs.all().find((job) => concerns(job) && workers.isReviewing(job));
+    if (!underWay && (!line || repo.isReadOnly)) break;
+    const claim = !underWay && line && queue.claim(line);
     if (claim) {
       const { runJobs, sharingOne } = await import('./run-jobs.js');
       const jobs = sharingOne(line.slice(0, line.findLastIndex(concerns) + 1));
@@ -44,7 +44,7 @@ export async function joinBackground(
     }
     if (!isWaiting) host.onProgress({ stage: 'waiting', who: 'the review is under way in the background' });
     isWaiting = true;
-    const worker = workers.runningFor(handedOver?.id ?? null);
+    const worker = workers.runningFor(underWay?.handedOver ? underWay.id : null);
     if (worker) relay(worker);
     await sleep(POLL_MS);
   }

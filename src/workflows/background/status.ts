@@ -62,8 +62,8 @@ function workUnderWay(queue: Queue, workers: Workers): { job: QueuedJob; detail:
   const worker = workers.runningFor(null);
   const waits = worker?.pausedUntil ? `waits for watch.callsPerHour until ${clockTime(worker.pausedUntil)}` : 'queued';
   return queue.jobs.all().flatMap((job) => {
-    if (job.handedOver) return workers.runningFor(job.id) ? { job, detail: null } : [];
-    return queue.isClaimed(job) ? { job, detail: null } : worker ? { job, detail: waits } : [];
+    if (workers.isReviewing(job) || queue.isClaimed(job)) return { job, detail: null };
+    return worker && !job.handedOver ? { job, detail: waits } : [];
   });
 }
 

@@ -98,10 +98,11 @@ async function workOnQueue(
     const allowance = new Allowance(last.config.watch.callsPerHour, queue.store.records('background'));
     const ended = new AbortController();
     const host = { ...hostOfReview(base, presence, last, ended), beforeCall: () => allowance.spend() };
+    presence.update({ claimed: jobs.map(({ id }) => id) });
     const result = await runJobs(host, queue, jobs, () => allowance.retryAt !== null).finally(claim.release);
     ended.abort();
     pausedUntil = allowance.retryAt ?? 0;
-    if (pausedUntil) presence.update({ pausedUntil });
+    presence.update({ claimed: [], pausedUntil });
     await tellDesktop(base, queue, last, result);
   }
 }

@@ -27,7 +27,7 @@ test('a client gets a review by another family with progress, then shows, defers
   const kin = box.model('kin', { review: [APPROVE] }, { family: 'anthropic' });
   box.configure({ reviewers: ['kin', 'critic'] });
   const { call, tools, errors } = await connect(box);
-  expect(tools.map(({ name }) => name)).toEqual(['review', 'ask', 'show', 'dismiss', 'defer']);
+  expect(tools.map(({ name }) => name)).toEqual(['review', 'ask', 'show', 'status', 'dismiss', 'defer']);
 
   const progress = [];
   const review = await call('review', undefined, { onprogress: ({ message }) => progress.push(message) });
