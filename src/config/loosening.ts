@@ -4,7 +4,7 @@ import type { Config } from './types.js';
 const includesAll = <T>(all: readonly T[], some: readonly T[]): boolean =>
   some.every((item) => all.some((other) => digest(other) === digest(item)));
 const panelSize = (panel: Config['panel']): number => (panel === 'all' ? Number.POSITIVE_INFINITY : panel);
-const challenged = (challenge: Config['challenge']): number => [false, true, 'all'].indexOf(challenge);
+const challenged = (challenge: Config['challenge']): number => [false, 'auto', true, 'all'].indexOf(challenge);
 
 /** For each key, whether its new value is at least as strict. A change of any other key counts as looser. */
 const IS_AS_STRICT: { [Key in keyof Config]?: (now: Config[Key], before: Config[Key]) => boolean } = {
@@ -26,7 +26,8 @@ const IS_AS_STRICT: { [Key in keyof Config]?: (now: Config[Key], before: Config[
   rules: (now, before) =>
     includesAll(now, before) &&
     now.every((rule) => includesAll(before, [rule]) || !(rule.text || rule.file || rule.lens)),
-  fix: (now, before) => digest(now.verify) === digest(before.verify) && now.fixer === before.fixer,
+  fix: (now, before) =>
+    digest(now.verify) === digest(before.verify) && now.fixer === before.fixer && now.scope === before.scope,
   // With `onError: "warn"`, a limit that no change fits in lets everything through.
   timeoutSeconds: (now, before) => now >= before,
   limits: (now, before) =>

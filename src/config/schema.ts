@@ -99,13 +99,15 @@ export const configSchema = section({
   minScore: between(0, 100),
   failOn: oneOf(['block', 'concerns']),
   onError: oneOf(['block', 'warn']),
-  challenge: z.union([flag, oneOf(['all'])], 'true, false or "all"'),
+  challenge: z.union([flag, oneOf(['auto', 'all'])], 'true, false, "auto" or "all"'),
   maxCycles: count,
   /** The commit does not wait for the model; the push does. */
   background: flag,
   fix: section({
     mode: oneOf(['ask', 'apply', 'propose', 'off']),
     fixer: text,
+    /** What a fix may edit with no person's yes. */
+    scope: oneOf(['change', 'findings']),
     verify: z.union([commands, oneOf(['auto'])], 'a list of shell commands, or "auto"'),
   }),
   checks: commands,

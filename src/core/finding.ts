@@ -23,6 +23,9 @@ export interface Reply extends Pick<Report, 'summary' | 'checked' | 'notChecked'
   verdict: Verdict | null;
   findings: Claim[];
   resolved: string[];
+  vouched?: string[];
+  /** Filled in by the gate: each path that this reply was asked about and shown, and whether it vouched for it. */
+  vouches?: [path: string, isVouchedFor: boolean][];
 }
 
 export function isFiltered(finding: Finding): finding is FilteredFinding {

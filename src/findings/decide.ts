@@ -18,7 +18,7 @@ export interface Thresholds {
   blockOn: Severity;
   minConfidence: number;
   minScore: number;
-  challenge: boolean | 'all';
+  challenge: boolean | 'auto' | 'all';
   failOn: 'block' | 'concerns';
   onError: 'block' | 'warn';
 }
@@ -43,6 +43,8 @@ export interface Decision {
   because: string | null;
 }
 
+/** Under `challenge: "auto"`, a finding with this confidence blocks unchallenged. */
+const SURE = 0.9;
 const LOW_SCORE = 'its evidence score is under minScore';
 
 /** Whether a finding blocks unless it is dismissed or refuted. */
@@ -56,7 +58,9 @@ function isBlocker(finding: Finding, { blockOn, minConfidence }: Thresholds): bo
 /** Whether the config has a second call try to disprove this finding. */
 export function isChallenged(finding: Finding, thresholds: Thresholds): boolean {
   const { challenge } = thresholds;
-  return challenge === 'all' || (challenge && finding.reviewers.length === 1 && isBlocker(finding, thresholds));
+  if (challenge === 'all' || !challenge) return !!challenge;
+  const isSure = challenge === 'auto' && (finding.confidence ?? 0) >= SURE;
+  return !isSure && finding.reviewers.length === 1 && isBlocker(finding, thresholds);
 }
 
 function withState<T extends Finding>(

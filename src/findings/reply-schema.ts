@@ -110,6 +110,9 @@ export const replyFields = z.object({
   resolved: loose((value) =>
     asList(value).flatMap((item) => /\b[\da-f]{6}\b/.exec(asText(item).toLowerCase())?.[0] ?? []),
   ),
+  vouched: loose((value) =>
+    value === undefined ? undefined : asList(value).filter((path) => typeof path === 'string'),
+  ),
   checked: textList,
   notChecked: textList,
   strengths: textList,

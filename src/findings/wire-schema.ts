@@ -13,7 +13,7 @@ function strictObject(properties: Record<string, JsonSchema>): JsonSchema {
 }
 
 /** The shape that a reviewer is asked for. `parseReply` accepts much more. */
-export function replySchema(advisory: boolean): JsonSchema {
+export function replySchema(advisory: boolean, vouches = false): JsonSchema {
   const finding = strictObject({
     file: text,
     line: orNull('integer'),
@@ -33,6 +33,7 @@ export function replySchema(advisory: boolean): JsonSchema {
     summary: text,
     findings: listOf(finding),
     resolved: listOf(text),
+    ...(vouches && { vouched: listOf(text) }),
     checked: listOf(text),
     notChecked: listOf(text),
     ...(advisory && {

@@ -1,12 +1,14 @@
 import { withoutSecrets } from '../checks/mask.js';
-import type { ChangedFile } from '../core/change.js';
+import { type ChangedFile, stepsOf } from '../core/change.js';
 import { blockingFindings, type Finding } from '../core/finding.js';
 import { listChanges } from '../git/changes.js';
 import { readDiffs } from '../git/diff.js';
 import { patchText } from '../git/patch.js';
 import type { Repo } from '../git/repo.js';
+import type { Previous } from '../ledger/ledger.js';
+import { hasStep } from '../ledger/rules.js';
 import type { Context } from '../review/context.js';
-import { type Change, pathsIn, touching } from '../review/request.js';
+import { type Change, pathsIn, touching, type Vouching } from '../review/request.js';
 import { review } from '../review/review.js';
 import type { Reviewed } from '../review/reviewed.js';
 import { overreach } from './guard.js';
@@ -55,6 +57,26 @@ export async function maskedPatch(repo: Repo, from: string, to: string): Promise
   return withoutSecrets(await patchText(repo, from, to), before);
 }
 
+/**
+ * A re-review sees only what changed since the last one. So it is asked about a file only if all that the fix did to it
+ * before then has been vouched for.
+ */
+async function vouchingFor(
+  repo: Repo,
+  files: readonly ChangedFile[],
+  unfixed: string,
+  last: Previous,
+): Promise<Vouching> {
+  const { vouched = [] } = last.review;
+  const earlier = files.length > 0 && last.head !== unfixed ? stepsOf(await listChanges(repo, unfixed, last.head)) : [];
+  const doubted = new Set(earlier.flatMap((step) => (hasStep(vouched, step) ? [] : step.path)));
+  const steps = stepsOf(files).filter(({ path }) => !doubted.has(path));
+  return {
+    held: steps.filter((step) => hasStep(earlier, step)),
+    asked: steps.filter((step) => !hasStep(earlier, step)),
+  };
+}
+
 export async function reviewCandidate(
   ctx: Context<Repo>,
   { start, wanted }: { start: Reviewed; wanted: readonly Finding[] },
@@ -62,14 +84,25 @@ export async function reviewCandidate(
 ): Promise<Candidate> {
   const { rules, options, hook } = start.request;
   const previous = { head: after.request.change.snapshot.head, review: after.review };
-  const reviewed = await review(ctx, { change, rules, options, hook, previous, cycle });
-  const { complete, readers } = reviewed.review;
-  const isClear = complete && blockingFindings(reviewed).length === 0;
-
   const snapshot = { ...change.snapshot, base: start.request.change.snapshot.head };
   const files = await listChanges(ctx.repo, snapshot.base, snapshot.head);
-  const diffs = await readDiffs(ctx.repo, snapshot.base, snapshot.head, files);
-  const warnings = [...verifyWarnings, ...overreach(diffs, given, ctx.configFiles.ownFiles)];
+  const { forPerson, toVouchFor } = overreach(await readDiffs(ctx.repo, snapshot.base, snapshot.head, files), {
+    scope: ctx.config.fix.scope,
+    changed: pathsIn(start.request.change.files),
+    cited: new Set(given.map(({ file }) => file)),
+    ownFiles: ctx.configFiles.ownFiles,
+  });
+  const vouching = await vouchingFor(ctx.repo, toVouchFor, snapshot.base, previous);
+  const reviewed = await review(ctx, { change, rules, options, hook, previous, cycle, vouching });
+  const { complete, readers, vouched = [] } = reviewed.review;
+  const isClear = complete && blockingFindings(reviewed).length === 0;
+
+  const unvouched = toVouchFor.filter((file) => !stepsOf([file]).every((step) => hasStep(vouched, step)));
+  const warnings = [
+    ...verifyWarnings,
+    ...forPerson,
+    ...unvouched.map(({ path }) => `it changes ${path}, and the re-review did not vouch for that`),
+  ];
   if (change.files.length === 0) warnings.push('it takes back the whole change');
   else if (isClear && readers.length === 0) warnings.push('it leaves nothing in the change that a model reads');
 

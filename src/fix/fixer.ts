@@ -9,6 +9,7 @@ import type { CommandResult } from '../review/checkout.js';
 import type { Context } from '../review/context.js';
 import { loadDiff } from '../review/diff.js';
 import type { Request } from '../review/request.js';
+import { Selection } from '../review/selection.js';
 import { ShownFiles } from './shown-files.js';
 
 /** Lets `model` edit a scratch checkout of the change, and returns the tree that it leaves. */
@@ -22,7 +23,12 @@ export async function runFixer(
   const diff = await loadDiff(ctx, request);
   const { masker, maskedTexts } = diff;
   const prompt = fixPrompt(
-    { ...task, language: config.language, masked: maskedTexts.size > 0 },
+    {
+      ...task,
+      diffs: request.rules.gated ? new Selection(diff).review : [],
+      language: config.language,
+      masked: maskedTexts.size > 0,
+    },
     config.limits.packetBytes,
   );
   return withScratch(repo, request.change.snapshot.head, async (scratch) => {

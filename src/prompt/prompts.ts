@@ -13,14 +13,18 @@ import {
   type Section,
   sectionBytes,
 } from './compose.js';
-import { diffAround, pathText } from './diff-text.js';
-import { shorten, shortenStart } from './fit.js';
+import { diffAround, diffText, pathText } from './diff-text.js';
+import { linesBytes, shorten, shortenStart, takeWhole } from './fit.js';
 import { dismissedSection, fileList, findingText, replyInstructions, textSection } from './sections.js';
 import { introduction, template, templatesIn } from './templates.js';
 import type { PromptContext } from './types.js';
 
+const LEAST_DIFF_BYTES = 400;
+
 interface FixRequest {
   findings: readonly Finding[];
+  /** The change that they are about; none for code that was there already. */
+  diffs?: readonly FileDiff[];
   verifyFailure: { command: string; output: string } | null;
   language: string;
   masked: boolean;
@@ -64,7 +68,10 @@ export function rebuttalPrompt(finding: Finding, reason: string, diff: FileDiff 
   return aboutFinding(layout, finding, [textSection("Author's reason", reason)], diff, packetBytes);
 }
 
-export function fixPrompt({ findings, verifyFailure, language, masked }: FixRequest, packetBytes: number): string {
+export function fixPrompt(
+  { findings, diffs = [], verifyFailure, language, masked }: FixRequest,
+  packetBytes: number,
+): string {
   const layout = { opening: [template('fix')], closing: languageNote(language), masked };
   const room = roomIn(layout, packetBytes);
   const failure = verifyFailure
@@ -74,7 +81,22 @@ export function fixPrompt({ findings, verifyFailure, language, masked }: FixRequ
     { heading: 'Findings to fix', items: findings.map((finding) => findingText(finding, { withFix: true })) },
     { heading: 'Failed command', items: failure },
   ];
-  return composeWithin(layout, sections, packetBytes);
+  // The diff gets the room that they leave, and the files that findings name get it first.
+  let left = room - sum(sections.map(sectionBytes)) - frameBytes('The change');
+  const about = ({ path }: FileDiff): Finding | undefined => findings.find(({ file }) => file === path);
+  const cited = diffs.filter(about);
+  const items = cited.flatMap((diff, at) => {
+    const [finding, share] = [about(diff), Math.floor(left / (cited.length - at))];
+    const text = finding && share > LEAST_DIFF_BYTES ? [diffAround(diff, finding, share).join('\n')] : [];
+    left -= linesBytes(text);
+    return text;
+  });
+  const others = diffs.filter((diff) => !about(diff)).map((diff) => diffText(diff, 'change'));
+  const change = {
+    heading: 'The change',
+    items: [...items, ...(left > LEAST_DIFF_BYTES ? takeWhole(others, left) : [])],
+  };
+  return composeWithin(layout, [...sections, change], packetBytes);
 }
 
 interface NamedText {

@@ -74,7 +74,7 @@ export function reviewLayout(context: PromptContext, part: PacketNumber, packetB
       ...(lenses.length > 0 ? [[introduction('Lenses'), ...lenses].join('\n')] : []),
       ...(part.of > 1 ? [introduction('Part', { ...part })] : []),
     ],
-    closing: replyInstructions(context),
+    closing: [...replyInstructions(context), ...(context.toVouchFor?.length ? [template('shared/vouch-reply')] : [])],
     masked: context.masked,
   };
 }
@@ -113,6 +113,7 @@ export function backgroundSections(
   const listsFiles = context.mode === 'change' && !context.rereview;
   return [
     { heading: 'Open findings', items: context.rereview?.open.map((finding) => findingText(finding)) ?? [] },
+    { heading: 'Edits to rule on', items: context.toVouchFor?.map(pathText) ?? [] },
     textSection("Author's summary", context.summary),
     textSection("Author's questions", ...context.questions),
     { heading: GUIDANCE_HEADING, items: guidance },

@@ -34,6 +34,8 @@ export interface PromptContext {
   dismissed: { finding: Finding; reason: string }[];
   /** Notes from an earlier round, such as the architecture lens. */
   earlierNotes: string[];
+  /** Paths that a fix has edited beyond its remit. */
+  toVouchFor?: string[];
   rereview: { open: Finding[]; notes: string } | null;
 }
 

@@ -60,13 +60,13 @@ export class Caller {
   }
 
   /** A call whose answer is a reviewer's reply. */
-  review(model: Model, prompt: string, advisory = false): Promise<Reply> {
+  review(model: Model, prompt: string, advisory = false, vouches = false): Promise<Reply> {
     const read = (text: string): Reply => {
       const parsed = parseReply(text, prompt, this.ctx.config.blockOn);
       if ('reply' in parsed) return parsed.reply;
       throw new ModelError('BAD_OUTPUT', parsed.unreadable, { hint: '`reviewgate show --raw` prints what it said.' });
     };
-    return this.ask(model, { role: 'review', prompt, schema: replySchema(advisory), read });
+    return this.ask(model, { role: 'review', prompt, schema: replySchema(advisory, vouches), read });
   }
 
   /** The model's line in the report, so far. */

@@ -147,6 +147,7 @@ async function promptContext(
     language: ctx.config.language,
     masked: !diff.masker.isEmpty,
     earlierNotes: [],
+    toVouchFor: request.vouching?.asked.map(({ path }) => path),
     rereview: previous ? recap(loaded, previous) : null,
   };
 }

@@ -13,6 +13,7 @@ import type { Plan } from './plan.js';
 import { Reading } from './reading.js';
 import { pathsIn } from './request.js';
 import { unreadReview } from './reviewed.js';
+import { vouchedSteps } from './vouches.js';
 import type { Loaded } from './work.js';
 
 function fileResults(
@@ -119,6 +120,12 @@ export async function askModels(
         .map((model) => caller.result(model, errors.get(model))),
       readers: readers.map((model) => reviewers.fingerprint(model)),
       seats: reviewers.panelSize,
+      ...(request.vouching && {
+        vouched: vouchedSteps(
+          request.vouching,
+          answers.map(({ reply }) => reply),
+        ),
+      }),
       questions: [...plan.context.questions],
       watched: findings.length > 0 ? await ctx.ledger.blobsAt(policy.query.head, outside) : [],
     });

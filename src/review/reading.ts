@@ -11,6 +11,7 @@ import type { Context } from './context.js';
 import type { Plan } from './plan.js';
 import type { Panel } from './reviewers.js';
 import { type Answer, promptFor, schedule, type Task } from './schedule.js';
+import { withVouches } from './vouches.js';
 
 /** Under this size a timeout means a stuck reviewer, and half a packet would only wait again. */
 const WORTH_HALVING_BYTES = 8000;
@@ -115,8 +116,9 @@ export class Reading {
     if (cause) this.takeOver(task.member, model, cause);
     const prompt = promptFor(this.plan, task, this.earlierNotes);
     try {
-      const reply = await this.caller.review(model, prompt, this.plan.context.advisory);
-      this.save(task.round.id, task.chunks, { model, reply });
+      const { advisory, toVouchFor = [] } = this.plan.context;
+      const reply = await this.caller.review(model, prompt, advisory, toVouchFor.length > 0);
+      this.save(task.round.id, task.chunks, { model, reply: withVouches(reply, toVouchFor, task.chunks) });
       if (this.tasks.length > 1) announce(this.ctx, model.name, reply.findings);
     } catch (error) {
       if (!(error instanceof ModelError)) throw error;

@@ -1,4 +1,4 @@
-import type { ChangedFile, FileDiff, Snapshot } from '../core/change.js';
+import type { ChangedFile, FileDiff, Snapshot, Step } from '../core/change.js';
 import { listChanges } from '../git/changes.js';
 import type { Repo } from '../git/repo.js';
 import type { Turn } from '../ledger/attempts.js';
@@ -80,6 +80,12 @@ export interface ReviewOptions extends ConfigFlags {
   cache?: boolean;
 }
 
+/** Edits of a fix that land only on a reviewer's word: those that have it already, and those to ask about. */
+export interface Vouching {
+  held: Step[];
+  asked: Step[];
+}
+
 export interface Request {
   change: Change;
   rules: Rules;
@@ -98,6 +104,7 @@ export interface Request {
   previous?: Previous;
   /** An earlier state of the change that has passed. It serves as `previous` where the ledger knows of no later one. */
   passed?: Previous;
+  vouching?: Vouching;
   /** Its place among a coding agent's attempts. */
   turn?: Turn;
   /** Its place in the loop of review and fix. Default: 1. */

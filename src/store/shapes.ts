@@ -36,6 +36,8 @@ export interface Review
   excused?: Excuse[];
   /** The paths whose kind of file keeps them from the models. */
   exempt?: string[];
+  /** The edits of a fix that its re-reviews have vouched for. */
+  vouched?: Step[];
   /** Its dependencies: files outside the change that were shown or cited, with their blobs. */
   watched: [path: string, blob: string | null][];
 }

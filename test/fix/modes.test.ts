@@ -80,7 +80,7 @@ test('under a hook manager that hides unstaged edits, a fix is only proposed', a
 });
 
 test.each([
-  ['changes src/other.js, which no finding concerns', { 'src/other.js': 'rewritten\n' }],
+  ['changes src/other.js, and the re-review did not vouch for that', { 'src/other.js': 'rewritten\n' }],
   ['deletes the test test/cart.test.js', { 'test/cart.test.js': null }],
   ['edits .reviewgaterc, which steers the gate', { '.reviewgaterc': '{"blockOn":"P0"}\n' }],
 ])("a fix that %s is not applied without a person's yes", async (warning, write) => {

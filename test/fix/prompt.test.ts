@@ -90,7 +90,7 @@ test('a patch that goes beyond its findings needs a typed yes', async () => {
   const fix = [{ ...FIX, write: { ...FIX.write, 'src/extra.js': 'extra\n' } }];
   const { box } = await cartWithBug({ ...script, fix }, NO_CHALLENGE);
   const { result, screen } = await answering(box, [ENTER, ENTER]);
-  expect(screen).toContain('Take care: it changes src/extra.js, which no finding concerns.');
+  expect(screen).toContain('Take care: it changes src/extra.js, and the re-review did not vouch for that.');
   expect(result).toBe('blocked');
   expect((await answering(box, [ENTER, 'y'])).result).toBe('passed');
 });

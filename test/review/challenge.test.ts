@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { BLOCK, BUG, raises } from '../support/cart.mjs';
-import { staged } from '../support/in-process.mjs';
+import { cartWithBug, staged } from '../support/in-process.mjs';
 
 const GUARD = 'if (prices.length > 0) show(total(prices));';
 const refutes = (quote) => ({
@@ -43,4 +43,15 @@ test('a finding that would not block is challenged only under "all"', async () =
   expect(third.calls()).toEqual([]);
   box.configure({ challenge: 'all' });
   expect((await box.json(['run', '--no-cache'])).report.findings).toMatchObject([{ state: 'refuted' }]);
+});
+
+test.each([
+  ['auto', 0.89, 1],
+  ['auto', null, 1],
+  ['auto', 0.9, 0],
+  [true, 0.99, 1],
+])('under challenge %j, a lone blocker with confidence %j gets %i challenge', async (challenge, confidence, calls) => {
+  const config = challenge === 'auto' ? {} : { challenge };
+  const { box, critic } = await cartWithBug({ review: [raises({ ...BUG, confidence })] }, config);
+  expect([(await box.commit()).code, critic.calls('challenge').length]).toEqual([1, calls]);
 });

@@ -17,7 +17,7 @@ export const BUG = {
   detail: 'reduce has no initial value, so total([]) raises a TypeError.',
   evidence: 'return prices.reduce((a, b) => a + b);',
   suggestion: 'Pass 0 as the initial value.',
-  confidence: 0.9,
+  confidence: 0.85,
 };
 
 // Steps for a scripted model.
