@@ -29,7 +29,7 @@ export async function notify(title: string, body: string, cwd: string, env: Env)
   for (const [name, argumentsFor] of Object.entries(NOTIFIERS)) {
     const program = findExecutable(name, env);
     if (!program) continue;
-    const command = [program, ...argumentsFor(oneLine(title, 100), oneLine(body, 300))];
+    const command = [program, ...argumentsFor(oneLine(title, 100), oneLine(body, 1500))];
     await runProcess({ command, cwd, env, timeoutMs: PATIENCE_MS });
     return;
   }

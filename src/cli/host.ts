@@ -4,14 +4,15 @@ import type { View } from '../report/render.js';
 import type { Host, Person } from '../review/host.js';
 import { type Invocation, wantsColor } from './io.js';
 import { ProgressDisplay } from './progress.js';
+import { type Size, terminalSize } from './terminal-size.js';
 import { openTty } from './tty.js';
 import { asTyped } from './wording.js';
 
-export function viewFor(invocation: Invocation, stream: { isTTY?: boolean; columns?: number } = process.stdout): View {
+export function viewFor(invocation: Invocation, stream: Size & { isTTY?: boolean } = process.stdout): View {
   const { env } = invocation;
   return {
     color: wantsColor(stream, env),
-    width: stream.columns || 100,
+    ...terminalSize(stream, env),
     audience: runningAgent(env) ? 'agent' : 'person',
     full: false,
     asTyped: (message) => asTyped(invocation, message),

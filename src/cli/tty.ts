@@ -4,7 +4,7 @@ import { ReadStream, WriteStream } from 'node:tty';
 
 /** The person's terminal. A hook's stdin is never it, so it is opened by name. */
 export interface Tty {
-  output: Pick<WriteStream, 'write' | 'isTTY' | 'columns'>;
+  output: Pick<WriteStream, 'write' | 'isTTY' | 'columns' | 'rows'>;
   /** The line typed, trimmed; null at end of input. */
   ask(question: string): Promise<string | null>;
 }

@@ -59,7 +59,7 @@ async function reviewWholePatch(ctx: Context<Repo>, { request }: Reviewed, loop:
   const change = await changeIn(ctx.repo, { ...snapshot, ...ends, kind: 'unstaged', label: 'the fix', paths: [] });
   const last = await review(hasOthers ? asFixers : ctx, { ...request, change, rules: CHANGE, cycle: loop.cycles });
   if (last.review.complete && last.verdict !== 'BLOCK') return loop;
-  const titles = blockingFindings(last).map(({ title }) => oneLine(title, 100));
+  const titles = blockingFindings(last).map(({ title }) => oneLine(title));
   const why = last.review.complete ? `blocks it: ${titles.join('; ')}` : `failed: ${last.review.reason}`;
   return { ...loop, best: { ...best, passed: false }, reason: `the last review of the whole patch ${why}` };
 }

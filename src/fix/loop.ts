@@ -34,7 +34,7 @@ export interface LoopResult extends Pick<FinishedLoop, 'cycles' | 'attempts' | '
 
 function describe(findings: Finding[]): string {
   const line = ({ severity, file, line: at, title }: Finding): string =>
-    `  ${severity} ${oneLine(file ?? '')}${at ? `:${at}` : ''} ${oneLine(title, 100)}`;
+    `  ${severity} ${oneLine(file ?? '')}${at ? `:${at}` : ''} ${oneLine(title)}`;
   const more = findings.length > MOST_NAMED ? [`  and ${findings.length - MOST_NAMED} more`] : [];
   return [...findings.slice(0, MOST_NAMED).map(line), ...more].join('\n');
 }

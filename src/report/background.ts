@@ -31,7 +31,7 @@ export function queuedSteps(report: Report): string[] {
 }
 
 export const findingLine = (finding: Finding): string =>
-  [finding.severity, placeOf(finding), oneLine(finding.title, 200), `(${finding.id})`].filter(Boolean).join(' ');
+  [finding.severity, placeOf(finding), oneLine(finding.title), `(${finding.id})`].filter(Boolean).join(' ');
 
 function worthTelling(news: News): Finding[] {
   const blocking = blockingFindings(news);

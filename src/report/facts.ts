@@ -68,7 +68,7 @@ const FIX_STATUS = { applied: 'Fix applied', saved: 'Fix saved, not applied', no
 
 export function fixHeadline(fix: FixResult): string {
   const by = fix.fixer ? ` (by ${oneLine(fix.fixer, 60)})` : '';
-  return `${FIX_STATUS[fix.status]}${by}${fix.reason ? `: ${oneLine(fix.reason, 400)}` : ''}`;
+  return `${FIX_STATUS[fix.status]}${by}${fix.reason ? `: ${oneLine(fix.reason, 1500)}` : ''}`;
 }
 
 export const OWN_FAMILY_NOTE = "The fix was checked by its own family: the fixer is of the reviewer's family.";

@@ -5,6 +5,8 @@ import type { Report } from '../core/report.js';
 export interface View {
   color: boolean;
   width: number;
+  /** The terminal's rows, which a person's short report is fitted to. */
+  height?: number;
   audience: 'person' | 'agent';
   /** Everything, with the scores explained, however long it gets. */
   full: boolean;

@@ -11,6 +11,6 @@ export function announce(
   for (const { severity, file, line, title } of findings) {
     if (!isAtLeast(severity, config.blockOn)) continue;
     const place = [file, line].filter(Boolean).join(':');
-    host.onProgress({ stage: 'found', who: oneLine(`${reviewer} raised ${severity} ${place} ${title}`, 300) });
+    host.onProgress({ stage: 'found', who: oneLine(`${reviewer} raised ${severity} ${place} ${title}`) });
   }
 }

@@ -25,7 +25,9 @@ export function agentHost(invocation: Invocation, agent: string): Host {
 }
 
 export async function reportText(invocation: Invocation, report: Report, audience: View['audience']): Promise<string> {
-  return (await renderReport(report, 'text', { ...viewFor(invocation), color: false, width: 100, audience })).trimEnd();
+  return (
+    await renderReport(report, 'text', { ...viewFor(invocation), color: false, width: 100, height: 24, audience })
+  ).trimEnd();
 }
 
 /** Has the agent show `text` to the person, and go on. */

@@ -20,7 +20,7 @@ const paragraphs = (blocks: readonly string[]): string => blocks.filter(Boolean)
 
 function findingTitle(finding: Finding): string {
   const standing = finding.blocking ? 'blocking' : standingOf(finding);
-  const title = markdownText(oneLine(finding.title, 200));
+  const title = markdownText(oneLine(finding.title, finding.blocking ? TEXT_LIMIT : 200));
   return `**${finding.severity} · ${title}**${standing ? ` (${markdownText(clip(standing, 200))})` : ''}`;
 }
 

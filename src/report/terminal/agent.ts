@@ -21,6 +21,8 @@ import { moreLine, selectFindings } from './selection.js';
 
 /** Agents cut a tool's output short, and some keep only its start. */
 const MAX_CHARACTERS = 7900;
+/** Only so that a runaway title cannot take the room of its id and of the other findings. */
+const MAX_BLOCKING_TITLE = 1500;
 const MAX_ASIDE = 4;
 const OUTPUT_ROWS = 20;
 
@@ -41,9 +43,8 @@ function instruction(report: Report): string {
 
 function title(finding: Finding): string {
   const place = clip(placeOf(finding), 300) + (finding.side === 'old' ? ' (removed code)' : '');
-  return [`[${finding.severity}]`, place, oneLine(finding.title, 160), `(id ${oneLine(finding.id, 20)})`]
-    .filter(Boolean)
-    .join(' ');
+  const words = oneLine(finding.title, finding.blocking ? MAX_BLOCKING_TITLE : 160);
+  return [`[${finding.severity}]`, place, words, `(id ${oneLine(finding.id, 20)})`].filter(Boolean).join(' ');
 }
 
 function details(finding: Finding, report: Report): string[] {

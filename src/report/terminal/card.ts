@@ -17,22 +17,23 @@ import { outputTail, paint, paragraph, SEVERITY_STYLE, usableWidth } from './lay
 
 const ALL = Number.POSITIVE_INFINITY;
 
-/** The most rows that each part of a finding may take. */
-const SIZES = {
+/** The most rows that each part of a finding may take. A blocking finding's title is never cut. */
+export const SIZES = {
   line: { title: 0, code: 0, detail: 0, output: 0, fix: 0, notes: 0 },
   labelled: { title: 0, code: 0, detail: 0, output: 0, fix: 0, notes: 2 },
-  short: { title: 1, code: 0, detail: 2, output: 4, fix: 1, notes: 2 },
-  card: { title: 2, code: 3, detail: 4, output: 10, fix: 2, notes: 2 },
+  short: { title: ALL, code: 0, detail: 2, output: 4, fix: 1, notes: 2 },
+  card: { title: ALL, code: 3, detail: 4, output: 10, fix: 2, notes: 2 },
   whole: { title: ALL, code: ALL, detail: ALL, output: ALL, fix: ALL, notes: ALL },
 } as const;
-export type CardSize = keyof typeof SIZES;
+type CardSize = keyof typeof SIZES;
+export type CardRows = Record<keyof typeof SIZES.whole, number>;
 
 function headline(finding: Finding, view: View, titleRows: number): string[] {
   const room = usableWidth(view) - `${finding.severity}    ${finding.id}`.length;
   const place = placeOf(finding);
-  const prefix = place && `${place}  `;
   const title = oneLine(finding.title);
-  const below = titleRows > 0 && prefix.length + title.length > room;
+  const below = titleRows > 0 && (place ? place.length + 2 : 0) + title.length > room;
+  const prefix = place && !below ? `${place}  ` : place;
   // A path is never cut, since people click on it.
   const beside = below ? '' : clip(title, Math.max(24, room - prefix.length));
   const first = [
@@ -84,8 +85,13 @@ function explanation(finding: Finding, width: number): string[] {
   ];
 }
 
-export function findingCard(finding: Finding, view: View, size: CardSize, fix: FixResult | null = null): string[] {
-  const rows = SIZES[size];
+export function findingCard(
+  finding: Finding,
+  view: View,
+  size: CardSize | CardRows,
+  fix: FixResult | null = null,
+): string[] {
+  const rows = typeof size === 'string' ? SIZES[size] : size;
   const width = usableWidth(view);
   const prose = (text: string | null, max: number): string[] => (text && max ? paragraph(text, width, 4, max) : []);
   const explained = size === 'whole' && view.full;
@@ -97,7 +103,7 @@ export function findingCard(finding: Finding, view: View, size: CardSize, fix: F
   ];
   const replacement = explained && finding.replacement ? splitLines(printable(finding.replacement)) : [];
   return [
-    ...headline(finding, view, rows.title),
+    ...headline(finding, view, finding.blocking ? ALL : rows.title),
     ...prose(notes.filter(Boolean).join(' · '), rows.notes).map((row) => paint(view.color, row, 'yellow')),
     ...code(finding, view, rows.code),
     ...(isFailedCommand(finding) ? outputTail(finding.detail, width, rows.output) : prose(finding.detail, rows.detail)),

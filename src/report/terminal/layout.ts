@@ -32,8 +32,14 @@ export function usableWidth(view: View): number {
   return view.width > 0 ? Math.min(Math.max(view.width, 40), 120) : 80;
 }
 
+/** The last rows are left to the shell's prompt or a question, and to what git adds. */
+export function usableHeight({ height }: View): number {
+  return Math.min(height || 24, 200) - 2;
+}
+
 /** Rows that the lines take once the terminal has wrapped the long ones. */
-export function countRows(lines: readonly string[], width: number): number {
+export function countRows(lines: readonly string[], view: View): number {
+  const width = Math.max(view.width || 0, usableWidth(view));
   return lines.reduce((rows, line) => rows + Math.max(1, Math.ceil(stripVTControlCharacters(line).length / width)), 0);
 }
 

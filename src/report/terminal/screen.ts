@@ -1,10 +1,11 @@
-import type { Finding } from '../../core/finding.js';
+import { type Finding, isAtLeast } from '../../core/finding.js';
 import type { Report } from '../../core/report.js';
 import { plural } from '../../core/text.js';
 import { changeFacts } from '../facts.js';
 import type { View } from '../render.js';
-import { type CardSize, findingCard } from './card.js';
-import { countRows, paint, paragraph, spaced, usableWidth } from './layout.js';
+import { findingCard } from './card.js';
+import { type Fitted, fitFindings } from './fit.js';
+import { countRows, paint, paragraph, spaced, usableHeight, usableWidth } from './layout.js';
 import {
   adviceLines,
   answerLines,
@@ -18,45 +19,24 @@ import {
 } from './sections.js';
 import { moreLine, selectFindings, showCommand } from './selection.js';
 
-const SCREEN_ROWS = 24;
-/** However much else there is to say, this many findings are named. */
-const MIN_FINDINGS = 3;
+/** However much else there is to say, the findings get this many rows. */
+const MIN_FINDING_ROWS = 8;
 const AUDIT_FINDINGS = 25;
 const AUDIT_FINDING_ROWS = 100;
 const AUDIT_MATRIX_ROWS = 15;
 const MAX_ASIDE = 3;
+const NOTHING: Fitted = { lines: [], named: 0, isWhole: true };
 
 export function headingLine(report: Report, view: View): string {
   return paint(view.color, ['reviewgate', ...changeFacts(report)].join(' · '), 'dim');
 }
 
-/** One-line findings stand together; longer ones have a blank line on each side. */
-function stack(cards: readonly string[][]): string[] {
-  return cards.flatMap((card, index) => {
-    const above = cards[index - 1];
-    return above && (above.length > 1 || card.length > 1) ? ['', ...card] : card;
-  });
-}
-
-/** The worst finding in full and a line for each that fits; then the rows left over go to the next worst. */
-function fitCards(findings: readonly Finding[], report: Report, view: View, rows: number): string[][] {
-  const draw = (finding: Finding, size: CardSize): string[] => findingCard(finding, view, size, report.fix);
-  const cards = findings.slice(0, MIN_FINDINGS).map((finding, index) => draw(finding, index === 0 ? 'short' : 'line'));
-  const place = (index: number, size: CardSize): boolean => {
-    const finding = findings[index];
-    if (!finding) return false;
-    const card = draw(finding, size);
-    const fits = countRows(stack(cards.toSpliced(index, 1, card)), usableWidth(view)) <= rows;
-    if (fits) cards[index] = card;
-    return fits;
-  };
-  place(0, 'card');
-  const mostFindings = report.audit ? AUDIT_FINDINGS : rows;
-  while (cards.length < mostFindings && place(cards.length, 'line'));
-  for (const size of ['labelled', 'short', 'card'] as const) {
-    for (let index = 1; index < cards.length && place(index, size); index++);
-  }
-  return cards;
+/** Findings that do not block but should be fixed, if `rows` are enough to explain the first. */
+function fitMinor(minor: readonly Finding[], report: Report, view: View, rows: number): Fitted {
+  const worthRoom = minor.filter(({ severity }) => isAtLeast(severity, 'P2'));
+  const fitted = fitFindings(worthRoom, report.fix, view, rows - 1);
+  const lines = [paint(view.color, 'Not blocking:', 'dim'), ...fitted.lines];
+  return fitted.named > 0 && countRows(lines, view) <= rows ? { ...fitted, lines } : NOTHING;
 }
 
 /** The report that a person gets after a run: two lines for a clean pass, one screen for a block. */
@@ -80,12 +60,14 @@ export function screenLines(report: Report, view: View): string[] {
   const isAdvice = report.verdict === null && report.complete && !report.audit;
   const wantsSummary = answer.length === 0 && (isAdvice || report.reason !== null);
   const summary = wantsSummary ? paragraph(report.summary, width, 2, isAdvice ? undefined : 2) : [];
-  const around = (cards: readonly string[][], asideShown: number): string[] => {
-    const more = moreLine([...main.slice(cards.length), ...aside.slice(asideShown), ...minor], view);
+  const around = (first: Fitted, asideShown: number, second = NOTHING): string[] => {
+    const more = moreLine([...main.slice(first.named), ...aside.slice(asideShown), ...minor.slice(second.named)], view);
+    if (more.length === 0 && !(first.isWhole && second.isWhole)) more.push(`In full: ${showCommand(view)}`);
     return spaced([
       [headingLine(report, view), ...summary],
-      stack(cards),
+      first.lines,
       aside.slice(0, asideShown).flatMap((finding) => findingCard(finding, view, 'labelled')),
+      second.lines,
       advice,
       report.audit ? matrixLines(report, view, AUDIT_MATRIX_ROWS) : [],
       [...auditLines(report, view), ...fixLines(report, view), ...more, ...gapLines(report, view), ...warnings],
@@ -93,16 +75,23 @@ export function screenLines(report: Report, view: View): string[] {
     ]);
   };
   if (isAdvice) {
-    const whole = main.map((finding) => findingCard(finding, view, 'whole'));
-    return around(whole, aside.length);
+    const lines = spaced(main.map((finding) => findingCard(finding, view, 'whole')));
+    return around({ lines, named: main.length, isWhole: true }, aside.length);
   }
-  if (report.audit) return around(fitCards(main, report, view, AUDIT_FINDING_ROWS), MAX_ASIDE);
+  if (report.audit)
+    return around(fitFindings(main.slice(0, AUDIT_FINDINGS), report.fix, view, AUDIT_FINDING_ROWS), MAX_ASIDE);
 
+  /** What is left for one more block of findings, with a blank line above it. */
+  const freeRows = (lines: readonly string[]): number => usableHeight(view) - countRows(lines, view) - 1;
   // When the screen is full, refuted and filtered findings are reduced to a count to make room for blocking ones.
   const fewestAside = report.verdict === 'BLOCK' ? 0 : 1;
   for (let asideShown = Math.min(aside.length, MAX_ASIDE); ; asideShown--) {
-    const free = SCREEN_ROWS - countRows(around([], asideShown), width) - 1;
-    const lines = around(fitCards(main, report, view, free), asideShown);
-    if (asideShown <= fewestAside || countRows(lines, width) <= SCREEN_ROWS) return lines;
+    const free = freeRows(around(NOTHING, asideShown));
+    const first = fitFindings(main, report.fix, view, Math.max(free, MIN_FINDING_ROWS));
+    const fits = first.named === main.length && countRows(first.lines, view) <= free;
+    if (!fits && asideShown > fewestAside) continue;
+    const lines = around(first, asideShown);
+    const hasRoom = report.verdict === 'BLOCK' && first.isWhole;
+    return hasRoom ? around(first, asideShown, fitMinor(minor, report, view, freeRows(lines))) : lines;
   }
 }

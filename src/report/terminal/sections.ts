@@ -86,7 +86,10 @@ export function fixLines({ fix }: Report, view: View): string[] {
   });
   const remaining = fix.remaining ?? [];
   const listed = view.full ? remaining : remaining.slice(0, MOST_REMAINING);
-  const open = listed.flatMap((finding) => paragraph(stillOpen(finding), width, 2, view.full ? ALL : 2));
+  const open = listed.flatMap((finding) => {
+    const titleRows = paragraph(stillOpen({ ...finding, detail: '' }), width, 2).length;
+    return paragraph(stillOpen(finding), width, 2, view.full ? ALL : titleRows + 1);
+  });
   if (listed.length < remaining.length) open.push(`  and ${remaining.length - listed.length} more`);
   return [
     paint(view.color, fixHeadline(fix), fix.status === 'applied' ? 'green' : 'yellow'),
