@@ -36,7 +36,8 @@ export function pairings(config: Config, env: Env): Pairing[] {
   });
 }
 
-export const whoseCommits = ({ name }: Author): string => (name === 'human' ? 'your commits' : `${name}'s commits`);
+export const whoseCommits = ({ name }: Author): string =>
+  ['human', 'unknown'].includes(name) ? 'your commits' : `${name}'s commits`;
 
 export function describePairing({ author, reviewers }: Pairing, config: Config): string {
   const names = reviewers.map(({ name, family }) =>

@@ -32,16 +32,32 @@ function reviewerName(reviewer: ReviewerResult): string {
   return oneLine(reviewer.name, 60) + (labels.length > 0 ? ` (${labels.join(', ')})` : '');
 }
 
+/** Commits and pull requests are not among these, since they may be anyone's. */
+const OWN_WORK: readonly Report['target']['kind'][] = ['staged', 'unstaged', 'uncommitted', 'push'];
+
+/** An agent, or whoever reads a pull request, would take "you" to mean themselves. */
+type Audience = 'person' | 'agent' | 'public';
+
+/** "claude → codex", "you → codex", or "reviewer: codex" where there is no telling who wrote it. */
+function pairing(report: Report, audience: Audience): string {
+  const { author, target, trigger } = report;
+  const reviewers = reviewerNames(report);
+  if (!reviewers) return '';
+  const isOwnWork = OWN_WORK.includes(target.kind) && trigger !== 'mcp' && trigger !== 'agent-hook';
+  if (audience === 'person' && isOwnWork && ['unknown', 'human'].includes(author)) return `you → ${reviewers}`;
+  if (author !== 'unknown') return `${oneLine(author, 60)} → ${reviewers}`;
+  return `${report.reviewers.length > 1 ? 'reviewers' : 'reviewer'}: ${reviewers}`;
+}
+
 /** What was reviewed and by whom: "staged", "3 files +42 −7", "claude → codex". */
-export function changeFacts(report: Report): string[] {
+export function changeFacts(report: Report, audience: Audience): string[] {
   const { files, added, removed } = report.stat;
   const neverCounted = !report.complete && added + removed === 0;
   const lines = report.target.kind === 'audit' || neverCounted ? '' : ` +${added} −${removed}`;
-  const reviewers = reviewerNames(report);
   return [
     oneLine(report.target.label, 80),
     files > 0 ? plural(files, 'file') + lines : '',
-    reviewers && `${oneLine(report.author, 60)} → ${reviewers}`,
+    pairing(report, audience),
   ].filter(Boolean);
 }
 

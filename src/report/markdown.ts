@@ -30,6 +30,7 @@ import {
   stillOpen,
 } from './labels.js';
 import { codeBlock, markdownText } from './markdown-text.js';
+import type { View } from './render.js';
 import { SCORECARD_RULE, scoreAreas } from './scorecard.js';
 
 /** A viewer that knows no front matter reads it as Markdown, so its strings hold no markup either. */
@@ -144,13 +145,13 @@ function fixBlocks(fix: FixResult): string[] {
   ];
 }
 
-export function renderMarkdown(report: Report): string {
+export function renderMarkdown(report: Report, { audience }: View): string {
   const commitMessage = report.audit?.fixed?.commitMessage;
   const alternatives = report.alternatives.map(({ approach, tradeoffs }) => [approach, tradeoffs]);
   const blocks = [
     frontMatter(report),
     `# reviewgate: ${headline(report)}`,
-    facts([...changeFacts(report), ...headlineFacts(report)]),
+    facts([...changeFacts(report, audience), ...headlineFacts(report)]),
     labelled('Reason', reasonOf(report)),
     markdownText(report.summary),
     labelled('Audit', auditFacts(report).join(' · ')),

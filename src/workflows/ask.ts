@@ -38,8 +38,9 @@ async function otherModels({ readyConfig, author, host }: Context): Promise<Mode
   const config = await readyConfig();
   const { queue } = eligibleReviewers({ ...config, allowSelfReview: false }, author, host.env);
   if (queue.length > 0) return queue;
+  const ofOtherFamily = author.families.length > 0 ? ` and of another family than ${author.name}` : '';
   throw new IncompleteError(
-    `there is no model to ask: none of ${config.reviewers.join(', ')} is installed and of another family than ${author.name}`,
+    `there is no model to ask: none of ${config.reviewers.join(', ')} is installed${ofOtherFamily}`,
     '`reviewgate doctor` says how to add one.',
   );
 }

@@ -60,7 +60,10 @@ export function summaryBody(report: Report, inline: readonly Placed[], unread: r
     mark('summary'),
     `## reviewgate: ${headline(report)}${unread.length > 0 ? ', on part of the change' : ''}`,
     markdownText(
-      clip([`commit ${shortId(report.target.commit ?? '')}`, ...changeFacts(report).slice(1)].join(' · '), 300),
+      clip(
+        [`commit ${shortId(report.target.commit ?? '')}`, ...changeFacts(report, 'public').slice(1)].join(' · '),
+        300,
+      ),
     ),
     listed('Reason', [reasonOf(report) ?? []].flat()),
     markdownText(clip(printable(report.summary), 2 * TEXT_LIMIT)),

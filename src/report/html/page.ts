@@ -53,7 +53,7 @@ function banner(report: Report): Markup {
   const warnings = [...reviewerFailures(report), ...report.notices];
   return html`<div class="panel banner" data-outcome="${outcome}">
 <div class="verdict"><h1>${outcome}</h1><span>${headlineFacts(report).join(' · ')}</span></div>
-<p class="muted">${changeFacts(report).join(' · ')}</p>
+<p class="muted">${changeFacts(report, 'person').join(' · ')}</p>
 ${report.audit && html`<p class="muted">${auditFacts(report).join(' · ')}</p>`}
 ${reason && html`<p><b>Reason:</b> ${reason}</p>`}
 ${report.summary && html`<p>${report.summary}</p>`}

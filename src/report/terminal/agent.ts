@@ -95,7 +95,7 @@ function withHintsForPerson(report: Report): Report {
 export function agentLines(report: Report, given: View): string[] {
   const view = { ...given, color: false, width: 120 };
   const { main, aside, minor } = selectFindings(report);
-  const head = within(verdictLines(report, view, ['reviewgate', ...changeFacts(report)]), 900);
+  const head = within(verdictLines(report, view, ['reviewgate', ...changeFacts(report, view.audience)]), 900);
   const labelled = aside
     .slice(0, MAX_ASIDE)
     .map((finding) => `- ${title(finding)}: ${clip(standingOf(finding) ?? '', 200)}`);

@@ -28,7 +28,7 @@ const MAX_ASIDE = 3;
 const NOTHING: Fitted = { lines: [], named: 0, isWhole: true };
 
 export function headingLine(report: Report, view: View): string {
-  return paint(view.color, ['reviewgate', ...changeFacts(report)].join(' · '), 'dim');
+  return paint(view.color, ['reviewgate', ...changeFacts(report, view.audience)].join(' · '), 'dim');
 }
 
 /** Findings that do not block but should be fixed, if `rows` are enough to explain the first. */
@@ -47,7 +47,7 @@ export function screenLines(report: Report, view: View): string[] {
   const warnings = warningLines(report, view);
   if (main.length + aside.length + advice.length === 0 && !report.fix && !report.audit) {
     return [
-      ...verdictLines(report, view, ['reviewgate', ...changeFacts(report)]),
+      ...verdictLines(report, view, ['reviewgate', ...changeFacts(report, view.audience)]),
       ...gapLines(report, view),
       ...(minor.length > 0 ? [`${plural(minor.length, 'minor finding')}, not blocking: ${showCommand(view)}`] : []),
       ...warnings,
