@@ -108,7 +108,11 @@ function closedFindings(report: Report): string {
 }
 
 function scorecard(report: Report): string[] {
-  const rows = scoreAreas(report).map(({ area, score, counts }) => [area, `${score}/10`, counts]);
+  const rows = scoreAreas(report).map(({ area, score, counts }) => [
+    area,
+    typeof score === 'number' ? `${score}/10` : score,
+    counts,
+  ]);
   return rows.length > 0 ? [table(['Area', 'Score', 'Open findings'], rows), SCORECARD_RULE] : [];
 }
 

@@ -5,7 +5,7 @@ import type { Report } from '../core/report.js';
 import { headline, isUnresolved, reasonOf, reviewerFailures } from './facts.js';
 import { renderJson } from './json.js';
 import { filesWith, lineText, raisedBy, standingOf } from './labels.js';
-import { scorecardArea } from './scorecard.js';
+import { isSecurityAlert } from './scorecard.js';
 
 const SCHEMA = 'https://json.schemastore.org/sarif-2.1.0.json';
 
@@ -28,9 +28,7 @@ function ruleId({ category }: Finding): string {
 }
 
 function sarifRule(id: string, findings: readonly Finding[]): object {
-  const [worstSecurity] = findings
-    .flatMap((finding) => (scorecardArea(finding) === 'Security' ? finding.severity : []))
-    .sort();
+  const [worstSecurity] = findings.flatMap((finding) => (isSecurityAlert(finding) ? finding.severity : [])).sort();
   const weaknesses = findings.flatMap(({ cwe }) => cwe?.toLowerCase().match(/^cwe-\d+$/) ?? []);
   const tags = [...(worstSecurity ? ['security'] : []), ...weaknesses.map((cwe) => `external/cwe/${cwe}`)];
   return {

@@ -15,6 +15,8 @@ export function section(id: string, title: string, content: readonly Content[]):
 
 export function scorecard(report: Report): Content {
   const tiles = scoreAreas(report).map(({ area, score, counts }) => {
+    if (typeof score !== 'number')
+      return html`<div class="panel tile"><h3>${area}</h3><p>${score}</p><p class="muted">Open: ${counts}</p></div>`;
     const grade = score >= 9 ? 'good' : score >= 7 ? 'fair' : 'poor';
     return html`<div class="panel tile ${grade}"><h3>${area}</h3><p><b>${score}</b>/10</p>
 <meter min="0" max="10" value="${score}" aria-label="${area}"></meter><p class="muted">Open: ${counts}</p></div>`;
