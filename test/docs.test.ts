@@ -49,7 +49,7 @@ test('every relative link and anchor resolves, and the README lists every page',
 });
 
 test('commands.md has every command and flag of --help, and no other flag', async () => {
-  const commands = captures((await help()).split('Commands:')[1], /^ {2}([a-z]+)/gm);
+  const commands = captures(await help(), /^ {2}([a-z]+)/gm);
   expect(commands).toContain('run');
   const flags = new Set();
   for (const command of [[], ...commands.filter((name) => name !== 'help').map((name) => [name])]) {

@@ -51,11 +51,23 @@ export function withOutputFlags(command: Command): Command {
   return command.addOption(formatFlag(FORMATS)).option('--output <file>', 'write the report to a file');
 }
 
+/** The headings of `--help` for a command that reviews. They come in the order in which they are first used. */
+export const FLAG_GROUPS = {
+  what: 'What to review:',
+  how: 'How to review:',
+  fix: 'Fixing:',
+  who: 'Models and config:',
+  output: 'The report:',
+} as const;
+
 export function withReviewFlags(command: Command): Command {
-  return withOutputFlags(withModelFlags(command))
+  withModelFlags(command.optionsGroup(FLAG_GROUPS.who));
+  return withOutputFlags(command.optionsGroup(FLAG_GROUPS.output))
+    .optionsGroup(FLAG_GROUPS.fix)
+    .option('--max-cycles <n>', 'reviews in one fix loop', count)
+    .optionsGroup(FLAG_GROUPS.how)
     .option('--focus <lens,…>', 'use these lenses', list)
     .option('--question <text>', 'something for the reviewer to answer (repeatable)', repeated)
-    .option('--max-cycles <n>', 'reviews in one fix loop', count)
     .option('--deep', 'an architecture pass first, then each lens on its own')
     .option('--quick', 'one model turn, with no tools and no challenge')
     .option('--no-quick', 'a thorough review, even if the config says quick')

@@ -4,6 +4,7 @@ import { packageVersion } from '../core/paths.js';
 import { printable } from '../core/text.js';
 import {
   count,
+  FLAG_GROUPS,
   formatFlag,
   list,
   repeated,
@@ -73,6 +74,7 @@ function defineSetUp(define: Define): void {
 
 function defineReviews(define: Define): void {
   const run = define('run [paths...]', 'review a change (default: staged, else uncommitted)')
+    .optionsGroup(FLAG_GROUPS.what)
     .option('--staged', 'what is staged')
     .option('--unstaged', 'edits that are not staged')
     .option('--uncommitted', 'both, with untracked files')
@@ -82,21 +84,26 @@ function defineReviews(define: Define): void {
     .option('--pr <n>', 'a pull request on GitHub', count)
     .option('--run-checks', "with --pr: run the config's checks on its code")
     .option('--doc <file>', 'a plan, spec or design; - reads stdin')
+    .optionsGroup(FLAG_GROUPS.how)
     .option('--summary <text>', 'what the change is meant to do')
+    .optionsGroup(FLAG_GROUPS.fix)
     .option('--fix', 'fix what blocks, and apply a fix that passes')
     .option('--amend', 'with --commit HEAD --fix: rewrite that commit');
   withReviewFlags(run);
 
   const audit = define('audit [paths...]', 'review a whole code base')
+    .optionsGroup(FLAG_GROUPS.what)
     .option('--ext <a,b>', 'only files with these endings', list)
     .option('--budget <tokens>', 'send at most about this many tokens, riskiest files first', tokens)
+    .option('--shard <i/n>', 'audit one share of the files', shard)
+    .option('--merge', "join shards' JSON reports, given in place of paths")
+    .optionsGroup(FLAG_GROUPS.how)
     .option('--yes', 'do not ask before a large audit')
+    .optionsGroup(FLAG_GROUPS.fix)
     .option('--fix', 'fix P0 and P1 findings, and defer the rest')
     .addOption(
       new Option('--fix-up-to <severity>', 'fix this severity and worse').choices(SEVERITIES).implies({ fix: true }),
-    )
-    .option('--shard <i/n>', 'audit one share of the files', shard)
-    .option('--merge', "join shards' JSON reports, given in place of paths");
+    );
   withReviewFlags(audit);
 
   withModelFlags(define('ask <question>', 'get a second opinion from another model'))
@@ -153,6 +160,17 @@ function defineIntegrations(define: Define): void {
   define('mcp', 'serve MCP on stdio, for a coding agent');
 }
 
+const GET_STARTED = 'Get started:';
+
+/** The commands under each heading of `--help`. */
+const COMMAND_GROUPS = {
+  [GET_STARTED]: defineSetUp,
+  'Get a review:': defineReviews,
+  'Act on a fix or a finding:': defineDecisions,
+  'Look at the past:': defineHistory,
+  'For GitHub, hooks and agents:': defineIntegrations,
+};
+
 export async function runProgram(args: string[], invocation: Invocation): Promise<number> {
   let code: number = EXIT.ok;
   const program = new Command('reviewgate')
@@ -169,7 +187,11 @@ export async function runProgram(args: string[], invocation: Invocation): Promis
         code = await (handler as Handler)(invocation, ...(given.slice(0, -1) as never[]));
       });
   };
-  for (const group of [defineSetUp, defineReviews, defineDecisions, defineHistory, defineIntegrations]) group(define);
+  program.commandsGroup(GET_STARTED).helpCommand(true);
+  for (const [heading, defineGroup] of Object.entries(COMMAND_GROUPS)) {
+    program.commandsGroup(heading);
+    defineGroup(define);
+  }
   try {
     await program.parseAsync(args, { from: 'user' });
     return code;
