@@ -48,6 +48,20 @@ test('every relative link and anchor resolves, and the README lists every page',
   expect(linksIn('README.md')).toEqual(expect.arrayContaining(manual));
 });
 
+test('--help lists commands and review flags by task, with none left over', async () => {
+  const under = (text, heading) =>
+    captures(text.split(`\n${heading}\n`)[1].split('\n\n')[0], /^ {2}(?:-\w, )?([a-z-]+)/gm);
+  const main = await help();
+  expect(main).not.toContain('\nCommands:');
+  expect(under(main, 'Get a review:')).toEqual(expect.arrayContaining(['run', 'audit']));
+  for (const command of ['run', 'audit']) {
+    const text = await help(command);
+    expect(under(text, 'Fixing:')).toEqual(expect.arrayContaining(['--fix', '--max-cycles']));
+    expect(under(text, 'The report:')).toEqual(['--format', '--output']);
+    expect(under(text, 'Options:')).toEqual(['--help']);
+  }
+});
+
 test('commands.md has every command and flag of --help, and no other flag', async () => {
   const commands = captures(await help(), /^ {2}([a-z]+)/gm);
   expect(commands).toContain('run');

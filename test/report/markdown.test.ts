@@ -34,8 +34,8 @@ test('the scorecard counts open findings only', async () => {
     aFinding({ category: 'docs', state: 'dismissed', blocking: false }),
   ];
   expect((await markdown(aReport({ findings }))).match(/^\| \w+ \| \d+\/10 .*/gm)).toEqual([
+    '| Correctness | 6/10 | 1 P1 |',
     '| Security | 2/10 | 1 P0 |',
-    '| Quality | 6/10 | 1 P1 |',
     '| Compatibility | 8/10 | 1 P2 |',
     '| Completeness | 9/10 | 1 P3 |',
   ]);

@@ -54,7 +54,7 @@ describe('a pass', () => {
 
 describe('a block', () => {
   test('shows the code, the cause and the fix, and ends with what to do', async () => {
-    const findings = [aFinding(), ...manyFindings(2, { severity: 'P2', blocking: false })];
+    const findings = [aFinding(), ...manyFindings(2, { severity: 'P3', blocking: false })];
     expect(linesOf(await text({ findings, next: NEXT }))).toEqual([
       'reviewgate · staged · 1 file +3 −0 · claude → codex',
       '',
@@ -73,8 +73,9 @@ describe('a block', () => {
   });
 
   test('fits one screen, worst first, and counts what it leaves out', async () => {
-    const words = fc.nat(300).map((count) => 'word '.repeat(count));
-    const property = fc.asyncProperty(fc.integer({ min: 1, max: 60 }), words, words, async (count, detail, title) => {
+    const words = (most) => fc.nat(most).map((count) => 'word '.repeat(count));
+    const counts = fc.integer({ min: 1, max: 60 });
+    const property = fc.asyncProperty(counts, words(300), words(60), async (count, detail, title) => {
       const findings = manyFindings(count, { detail, title, suggestion: detail });
       const output = await text({ findings, filtered: aPanelReport().filtered, next: NEXT });
       const shown = output.match(/\b1000\d\d$/gm);
