@@ -111,12 +111,13 @@ export class Caller {
     this.firstCallAt.set(model.name, startedAt);
     const { cwd, quick } = this.place;
     const call = { role, prompt, schema, web, cwd, quick, effort: this.effort(model), timeoutMs, env, signal };
+    const sentAt = Date.now();
     const answer = await callModel(model, call).catch(async (error: unknown) => {
       this.tally.set(model.name, { ...this.result(model), ms: Date.now() - startedAt });
       if (error instanceof ModelError && error.raw) await this.keep(model, role, error.raw);
       throw error;
     });
-    afterCall?.();
+    afterCall?.({ role, promptBytes: Buffer.byteLength(prompt), ms: Date.now() - sentAt, usage: answer.usage });
     const before = this.result(model);
     this.tally.set(model.name, {
       ...before,

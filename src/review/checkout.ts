@@ -6,6 +6,7 @@ import { withEmptyFolder } from '../git/folders.js';
 import { readFiles } from '../git/objects.js';
 import type { Repo } from '../git/repo.js';
 import { describeLacking } from '../git/scratch/local-content.js';
+import { withSealedScratch } from '../git/scratch/sealed.js';
 import { withScratch } from '../git/scratch.js';
 import type { Context } from './context.js';
 
@@ -19,12 +20,12 @@ export interface Checkout {
 
 /** Runs `use` in a scratch checkout; with no tree, in an empty folder. */
 export function inCheckout<T>(
-  { repo, host }: Context,
+  { repo, host, isSealed }: Context,
   { tree, maskedTexts }: Checkout,
   use: (dir: string) => Promise<T>,
 ): Promise<T> {
   if (!repo || !tree) return withEmptyFolder(host.env, use);
-  return withScratch(repo, tree, (scratch) => {
+  return (isSealed ? withSealedScratch : withScratch)(repo, tree, (scratch) => {
     scratch.overlay(maskedTexts);
     return use(scratch.dir);
   });

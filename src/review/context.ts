@@ -66,6 +66,8 @@ export interface Context<R extends Repo | null = Repo | null> {
   readonly store: Store;
   readonly ledger: Ledger;
   readonly log: RunLog;
+  /** A model's checkout holds its own tree, and leads to no other object of the repository. */
+  readonly isSealed?: boolean;
   /** The config with its API models readied, which may ask a service for its list. Rejects if a key is missing. */
   readyConfig(): Promise<Config>;
 }

@@ -1,6 +1,6 @@
 import type { Env } from '../core/env.js';
 import type { Finding } from '../core/finding.js';
-import type { Report, Trigger } from '../core/report.js';
+import type { RawReply, Report, Trigger, Usage } from '../core/report.js';
 
 export interface Progress {
   stage:
@@ -18,6 +18,13 @@ export interface Progress {
   who: string;
   done?: number;
   total?: number;
+}
+
+export interface AnsweredCall {
+  role: RawReply['role'];
+  promptBytes: number;
+  ms: number;
+  usage: Usage | null;
 }
 
 export interface Triage {
@@ -47,7 +54,7 @@ export interface Host {
   /** Called before each model call, which it can refuse by throwing. */
   beforeCall?(): void;
   /** Called with each answer, which it can refuse in the same way. */
-  afterCall?(): void;
+  afterCall?(call: AnsweredCall): void;
   /** Overrides what the environment says: the caller is this coding agent, or with null, none. */
   agent?: string | null;
 }
