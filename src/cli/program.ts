@@ -31,6 +31,7 @@ const HANDLERS = {
   defer: async () => (await import('./commands/backlog.js')).deferCommand,
   dismiss: async () => (await import('./commands/dismiss.js')).dismissCommand,
   doctor: async () => (await import('./commands/doctor.js')).doctorCommand,
+  eval: async () => (await import('./commands/eval.js')).evalCommand,
   hook: async () => (await import('./commands/hook.js')).hookCommand,
   install: async () => (await import('./commands/install.js')).installCommand,
   log: async () => (await import('./commands/history.js')).logCommand,
@@ -147,6 +148,14 @@ function defineHistory(define: Define): void {
     .option('-n, --limit <n>', 'how many', count, 20)
     .addOption(formatFlag(['text', 'json']));
   define('stats', 'sum up past runs').addOption(formatFlag(['text', 'json']));
+  withModelFlags(define('eval', "show what the gate would have done in this repository's past"))
+    .option('--limit <n>', 'at most this many regressions, and as many ordinary commits (default: 20)', count)
+    .option('--cases <file>', 'review these: on each line a commit, then its fixes if it has any')
+    .option('--quick', 'one model turn, with no tools and no challenge')
+    .option('--no-quick', 'a thorough review, even if the config says quick')
+    .option('--yes', 'do not ask')
+    .option('--dry-run', 'list the cases and their cost, and call nothing')
+    .addOption(formatFlag(['text', 'json']));
 }
 
 function defineIntegrations(define: Define): void {

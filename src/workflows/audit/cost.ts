@@ -9,10 +9,10 @@ import type { Approval } from '../../review/work.js';
 import type { SavedReply } from '../../store/shapes.js';
 import type { AuditOptions } from './audit.js';
 
-const BYTES_PER_TOKEN = 4;
+export const BYTES_PER_TOKEN = 4;
 
 /** What is still to send, given the calls that earlier runs finished. */
-function estimate(plan: Plan, saved: SavedReply[]) {
+export function estimate(plan: Plan, saved: SavedReply[]) {
   const tasks = plan.chunks.length > 0 ? schedule(plan, saved).tasks : [];
   const bytes = sum(tasks.map((task) => Buffer.byteLength(promptFor(plan, task))));
   return {
