@@ -13,6 +13,7 @@ import { mark } from './pull.js';
 export const BODY_LIMIT = 65_536;
 /** Escaping can make a character nine, and a few such texts have to fit in one body. */
 const TEXT_LIMIT = 1500;
+const BLOCKING_TITLE_LIMIT = 1000;
 const CODE_LIMIT = 8000;
 
 const prose = (text: string): string => markdownText(clip(printable(text), TEXT_LIMIT));
@@ -20,7 +21,7 @@ const paragraphs = (blocks: readonly string[]): string => blocks.filter(Boolean)
 
 function findingTitle(finding: Finding): string {
   const standing = finding.blocking ? 'blocking' : standingOf(finding);
-  const title = markdownText(oneLine(finding.title, finding.blocking ? TEXT_LIMIT : 200));
+  const title = markdownText(oneLine(finding.title, finding.blocking ? BLOCKING_TITLE_LIMIT : 200));
   return `**${finding.severity} · ${title}**${standing ? ` (${markdownText(clip(standing, 200))})` : ''}`;
 }
 
