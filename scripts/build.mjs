@@ -4,6 +4,7 @@ import { build } from 'esbuild';
 import { buildEncodings, requireEncodings } from './build/encodings.mjs';
 import { buildHook } from './build/hook.mjs';
 import { common, dist } from './build/options.mjs';
+import { buildSandbox, FILTER_NOTICE } from './build/sandbox.mjs';
 import { root } from './dependencies.mjs';
 
 /** The bundle holds its libraries, so it has to carry their licences. */
@@ -17,6 +18,10 @@ function licencesOf(inputs) {
   });
 }
 
+const banner = {
+  js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
+};
+
 rmSync(dist, { recursive: true, force: true });
 const { metafile } = await build({
   ...common,
@@ -26,11 +31,10 @@ const { metafile } = await build({
   format: 'esm',
   metafile: true,
   plugins: [requireEncodings],
-  banner: {
-    js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
-  },
+  banner,
 });
-const inputs = { ...metafile.inputs, ...(await buildEncodings()).metafile.inputs };
-writeFileSync(join(dist, 'LICENSES.txt'), licencesOf(inputs).join(`\n${'-'.repeat(72)}\n`));
+const [encodings, sandbox] = await Promise.all([buildEncodings(), buildSandbox(banner)]);
+const inputs = { ...metafile.inputs, ...encodings.metafile.inputs, ...sandbox.metafile.inputs };
+writeFileSync(join(dist, 'LICENSES.txt'), [...licencesOf(inputs), FILTER_NOTICE].join(`\n${'-'.repeat(72)}\n`));
 
 await buildHook();

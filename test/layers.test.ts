@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { PROJECT } from './support/sandbox.mjs';
 
 const LAYERS =
-  'index.ts cli install integrations workflows background report fix review ledger prompt checks models config store findings git core'.split(
+  'index.ts cli install integrations workflows background report fix review proof ledger prompt checks models config store findings git core'.split(
     ' ',
   );
 

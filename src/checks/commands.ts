@@ -42,16 +42,21 @@ async function maskedTail(output: string, room: number): Promise<string> {
   return text.length > room ? `…${text.slice(1 - room)}` : text;
 }
 
+/** The end of what a command printed, without colours or secrets, and how it ended if it failed. */
+export async function describeResult(result: ProcessResult, timeoutMs: number): Promise<string> {
+  // stdout and stderr each get half of the room, so that noise on one cannot push out the error on the other.
+  const streams = [result.stdout, result.stderr].filter((stream) => stream.trim() !== '');
+  const tails = await Promise.all(streams.map((stream) => maskedTail(stream, OUTPUT_CHARACTERS / streams.length)));
+  return [...tails, describeFailure(result, timeoutMs)].filter(Boolean).join('\n');
+}
+
 /** One after another, since a project's commands often share build output. A failure does not stop the rest. */
 export async function runCommands(commands: readonly string[], options: CommandOptions): Promise<CommandResult[]> {
   const results: CommandResult[] = [];
   for (const command of commands) {
     const result = await runProcess({ ...options, command, env: environmentIn(options.cwd, options.env) });
-    const failure = describeFailure(result, options.timeoutMs);
-    // stdout and stderr each get half of the room, so that noise on one cannot push out the error on the other.
-    const streams = [result.stdout, result.stderr].filter((stream) => stream.trim() !== '');
-    const tails = await Promise.all(streams.map((stream) => maskedTail(stream, OUTPUT_CHARACTERS / streams.length)));
-    results.push({ command, passed: failure === null, output: [...tails, failure].filter(Boolean).join('\n') });
+    const passed = describeFailure(result, options.timeoutMs) === null;
+    results.push({ command, passed, output: await describeResult(result, options.timeoutMs) });
   }
   return results;
 }

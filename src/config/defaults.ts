@@ -15,6 +15,7 @@ export const DEFAULT_CONFIG: Config = {
   failOn: 'block',
   onError: 'block',
   challenge: 'auto',
+  proof: false,
   maxCycles: 3,
   background: false,
   fix: { mode: 'ask', fixer: 'auto', scope: 'change', verify: [] },

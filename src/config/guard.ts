@@ -46,6 +46,7 @@ export function listGrants(values: ConfigOverrides): Grant[] {
   return [
     ...modelGrants(values),
     ...grant([['checks', values.checks]], () => delete values.checks),
+    ...grant([['proof', values.proof || undefined]], () => delete values.proof),
     ...grant([['fix.verify', values.fix?.verify]], () => delete values.fix?.verify),
     // These names stand for an endpoint and the user's key. `removeUnaccepted` takes them off the list.
     ...apiReviewers.flatMap((name) => grant([['reviewers', name]], () => {}, name)),

@@ -100,6 +100,8 @@ export const configSchema = section({
   failOn: oneOf(['block', 'concerns']),
   onError: oneOf(['block', 'warn']),
   challenge: z.union([flag, oneOf(['auto', 'all'])], 'true, false, "auto" or "all"'),
+  /** A test is written for each blocking finding, and run in a sandbox. */
+  proof: flag,
   maxCycles: count,
   /** The commit does not wait for the model; the push does. */
   background: flag,

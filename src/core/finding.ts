@@ -4,6 +4,8 @@ export type { Claim, Finding };
 export type FilteredFinding = Report['filtered'][number];
 export type ExcerptLine = Finding['excerpt'][number];
 export type Challenge = NonNullable<Finding['challenge']>;
+export type Proof = NonNullable<Finding['proof']>;
+export type ProofTest = Pick<Proof, 'files'> & { command: string };
 
 export const SEVERITIES = ['P0', 'P1', 'P2', 'P3', 'P4'] as const;
 export type Severity = (typeof SEVERITIES)[number];
@@ -34,4 +36,10 @@ export function isFiltered(finding: Finding): finding is FilteredFinding {
 
 export function blockingFindings({ findings }: { findings: readonly Finding[] }): Finding[] {
   return findings.filter((finding) => finding.blocking);
+}
+
+/** The test that reproduced a finding, with what it printed; null if none did. */
+export function reproduction({ proof }: Finding): (ProofTest & { output: string }) | null {
+  if (proof?.status !== 'reproduced' || proof.command === null) return null;
+  return { files: proof.files, command: proof.command, output: proof.output ?? '' };
 }

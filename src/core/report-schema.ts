@@ -50,6 +50,17 @@ const finding = z.object({
   challenge: z.nullable(
     z.object({ outcome: z.enum([...CHALLENGE_OUTCOMES, 'failed']), by: text, reason: text, quote: maybeText }),
   ),
+  /** Set under `proof`. `output` is from the run after the change. `by` is left out if no model was asked. */
+  proof: z.optional(
+    z.object({
+      status: z.enum(['reproduced', 'not-reproduced', 'not-run']),
+      reason: text,
+      files: z.array(z.object({ path: text, content: text })),
+      command: maybeText,
+      output: maybeText,
+      by: z.optional(text),
+    }),
+  ),
   /** Why it was dismissed. */
   dismissal: maybeText,
   state: z.enum(['open', 'fixed', 'dismissed', 'deferred', 'refuted']),

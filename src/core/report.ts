@@ -24,7 +24,7 @@ export const PASSED_REREVIEW = 'passed re-review';
 /** A model's answer as it came, with secrets masked. */
 export interface RawReply {
   cycle: number;
-  role: 'review' | 'challenge' | 'fix' | 'ask';
+  role: 'review' | 'prove' | 'challenge' | 'fix' | 'ask';
   model: string;
   text: string;
 }

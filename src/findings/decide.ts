@@ -57,6 +57,7 @@ function isBlocker(finding: Finding, { blockOn, minConfidence }: Thresholds): bo
 
 /** Whether the config has a second call try to disprove this finding. */
 export function isChallenged(finding: Finding, thresholds: Thresholds): boolean {
+  if (finding.proof?.status === 'reproduced') return false;
   const { challenge } = thresholds;
   if (challenge === 'all' || !challenge) return !!challenge;
   const isSure = challenge === 'auto' && (finding.confidence ?? 0) >= SURE;

@@ -51,3 +51,7 @@ export function challengeSchema(): JsonSchema {
     quote: orNull('string'),
   });
 }
+
+export function proofSchema(): JsonSchema {
+  return strictObject({ files: listOf(strictObject({ path: text, content: text })), command: orNull('string') });
+}

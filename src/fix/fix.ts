@@ -1,4 +1,4 @@
-import { blockingFindings, type Finding } from '../core/finding.js';
+import { blockingFindings, type Finding, reproduction } from '../core/finding.js';
 import { digest } from '../core/hash.js';
 import type { FixResult } from '../core/report.js';
 import { oneLine } from '../core/text.js';
@@ -71,9 +71,17 @@ export async function fixFindings(ctx: Context<Repo>, task: Task, options: FixOp
   const { request, policy } = start;
   // Another fixer, other commands, other findings or another depth make it another loop.
   const depth = config.depth === 'quick' ? [config.depth] : [];
+  const tests = wanted.flatMap((finding) => reproduction(finding) ?? []);
   const key =
     policy &&
-    digest([policy.query.key, config.fix.fixer, config.fix.verify, wanted.map(({ id }) => id).sort(), ...depth]);
+    digest([
+      policy.query.key,
+      config.fix.fixer,
+      config.fix.verify,
+      wanted.map(({ id }) => id).sort(),
+      ...depth,
+      ...tests,
+    ]);
   const finished = key && request.options.cache !== false ? ledger.paid.finishedLoop(key) : null;
   // A loop that failed is worth another go under a higher cap, or when a person asks for it.
   const stands = finished && (finished.passed || (finished.maxCycles >= config.maxCycles && options.mode !== 'ask'));

@@ -15,6 +15,7 @@ import { Reviewers } from '../review/reviewers.js';
 import type { FinishedLoop } from '../store/shapes.js';
 import { type Candidate, maskedPatch, movedTo, rank, reviewCandidate } from './candidate.js';
 import { runFixer } from './fixer.js';
+import { withProofs } from './proofs.js';
 import { verifier } from './verify.js';
 
 const MOST_NAMED = 5;
@@ -62,7 +63,7 @@ export class FixLoop {
     this.change = request.change;
     this.cycle = request.cycle ?? 1;
     this.seen = new Set([request.change.snapshot.head]);
-    this.verify = verifier(ctx, request.change.snapshot.head);
+    this.verify = withProofs(ctx, this.given, verifier(ctx, request.change.snapshot.head));
     const reviewers =
       review.readers.length > 0 ? review.readers : new Reviewers(config, author, host.env).queue.slice(0, 1);
     const families = reviewers.map(({ family }) => family);

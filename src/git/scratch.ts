@@ -21,8 +21,8 @@ export interface Scratch {
   overlay(files: ReadonlyMap<string, string | Buffer>): void;
   /** The tree of what is there now, stored in the user's repository. Untouched files keep their blob and mode. */
   collect(): Promise<string>;
-  /** Makes the user's `node_modules`, `.venv` and the like reachable, with workspace packages leading in here. */
-  linkDependencies(): Promise<void>;
+  /** Makes the user's `node_modules`, `.venv` and the like reachable, with workspace packages leading in here. Returns their paths. */
+  linkDependencies(): Promise<string[]>;
   /** Adds the content of submodules and LFS files, for commands to run on. Not to be followed by `collect`. */
   fillFromClone(): Promise<Lacking>;
 }
@@ -71,6 +71,7 @@ export async function withScratch<T>(repo: Repo, tree: string, use: (scratch: Sc
       fillFromClone: () => fillFromClone(checkout),
       async linkDependencies() {
         linked.push(...linkDependencies(checkout));
+        return linked;
       },
     });
   });

@@ -2,7 +2,7 @@ import { readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Challenge } from '../core/finding.js';
 import type { Records } from '../store/records.js';
-import type { FinishedLoop, SavedReply } from '../store/shapes.js';
+import type { FinishedLoop, SavedProof, SavedReply } from '../store/shapes.js';
 import type { Store } from '../store/store.js';
 
 export const CACHE_LIMIT = 500;
@@ -19,10 +19,12 @@ export interface Unfinished {
 export class PaidWork {
   private readonly loops: Records<FinishedLoop>;
   private readonly commands: Records<true>;
+  private readonly proofs: Records<SavedProof>;
 
   constructor(private readonly store: Store) {
     this.loops = store.records('cache/loops');
     this.commands = store.records('cache/checks');
+    this.proofs = store.records('cache/proofs');
   }
 
   unfinished(scope: string): Unfinished {
@@ -49,6 +51,14 @@ export class PaidWork {
 
   noteLoop(key: string, loop: FinishedLoop): void {
     this.store.tryTo(() => this.loops.put(key, loop, CACHE_LIMIT));
+  }
+
+  proof(key: string): SavedProof | null {
+    return this.proofs.get(key);
+  }
+
+  noteProof(key: string, saved: SavedProof): void {
+    this.store.tryTo(() => this.proofs.put(key, saved, CACHE_LIMIT));
   }
 
   commandsPassed(key: string): boolean {

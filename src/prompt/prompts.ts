@@ -1,7 +1,7 @@
 import type { FileDiff } from '../core/change.js';
 import { sum } from '../core/collections.js';
 import { UsageError } from '../core/errors.js';
-import type { Finding } from '../core/finding.js';
+import { type Finding, type ProofTest, reproduction } from '../core/finding.js';
 import { nearMiss } from '../core/suggest.js';
 import {
   compose,
@@ -15,7 +15,7 @@ import {
 } from './compose.js';
 import { diffAround, diffText, pathText } from './diff-text.js';
 import { linesBytes, shorten, shortenStart, takeWhole } from './fit.js';
-import { dismissedSection, fileList, findingText, replyInstructions, textSection } from './sections.js';
+import { dismissedSection, fileList, findingText, replyInstructions, testText, textSection } from './sections.js';
 import { introduction, template, templatesIn } from './templates.js';
 import type { PromptContext } from './types.js';
 
@@ -63,6 +63,21 @@ export function challengePrompt(finding: Finding, diff: FileDiff | null, packetB
   return aboutFinding(layout, finding, [], diff, packetBytes);
 }
 
+export function proofPrompt(finding: Finding, diff: FileDiff | null, packetBytes: number): string {
+  const layout = { opening: [template('proof/write')], closing: [template('proof/write-reply')], masked: false };
+  return aboutFinding(layout, finding, [], diff, packetBytes);
+}
+
+export function proofRulingPrompt(
+  finding: Finding,
+  test: ProofTest & { output: string },
+  diff: FileDiff | null,
+  packetBytes: number,
+): string {
+  const layout = { opening: [template('proof/rule')], closing: [template('proof/rule-reply')], masked: false };
+  return aboutFinding(layout, finding, [{ heading: 'Attachments', items: testText(test) }], diff, packetBytes);
+}
+
 export function rebuttalPrompt(finding: Finding, reason: string, diff: FileDiff | null, packetBytes: number): string {
   const layout = { opening: [template('rebuttal')], closing: [template('shared/reply')], masked: false };
   return aboutFinding(layout, finding, [textSection("Author's reason", reason)], diff, packetBytes);
@@ -73,6 +88,7 @@ export function fixPrompt(
   packetBytes: number,
 ): string {
   const layout = { opening: [template('fix')], closing: languageNote(language), masked };
+  if (findings.some(reproduction)) layout.opening.push(template('proof/fix'));
   const room = roomIn(layout, packetBytes);
   const failure = verifyFailure
     ? [shorten(`$ ${verifyFailure.command}`, room / 10), shortenStart(verifyFailure.output, room / 4)]

@@ -1,5 +1,5 @@
 import { sum } from '../core/collections.js';
-import type { Finding } from '../core/finding.js';
+import { type Finding, type ProofTest, reproduction } from '../core/finding.js';
 import { oneLine, plural } from '../core/text.js';
 import { type Layout, languageNote, type Section } from './compose.js';
 import { pathText } from './diff-text.js';
@@ -28,7 +28,16 @@ function field(name: string, text: string | null): string[] {
   return text ? [`  ${name}: ${text.replace(/\r\n|[\n\r\u2028\u2029]/g, '\n    ')}`] : [];
 }
 
+export function testText({ files, command, output }: ProofTest & { output: string }): string[] {
+  return [
+    ...files.flatMap(({ path, content }) => field(`Test file ${pathText(path)}`, content.trimEnd())),
+    ...field('Test command', command),
+    ...field('Test output', output),
+  ];
+}
+
 export function findingText(finding: Finding, { withFix = false } = {}): string {
+  const test = withFix && reproduction(finding);
   return [
     `- id ${finding.id} ${headline(finding)}`,
     ...field('Code', finding.evidence),
@@ -36,6 +45,7 @@ export function findingText(finding: Finding, { withFix = false } = {}): string 
     ...(withFix
       ? [...field('Suggested fix', finding.suggestion), ...field('Suggested code', finding.replacement)]
       : []),
+    ...(test ? testText(test) : []),
   ].join('\n');
 }
 

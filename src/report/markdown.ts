@@ -30,6 +30,7 @@ import {
   stillOpen,
 } from './labels.js';
 import { codeBlock, markdownText } from './markdown-text.js';
+import { proofNote, proofTexts } from './proof.js';
 import type { View } from './render.js';
 import { SCORECARD_RULE, scoreAreas } from './scorecard.js';
 
@@ -85,6 +86,8 @@ function findingBlocks(finding: Finding, report: Report): string[] {
     isFailedCommand(finding) ? codeBlock(finding.detail) : markdownText(finding.detail),
     labelled('Fix', finding.suggestion),
     finding.replacement ? codeBlock(finding.replacement) : '',
+    labelled('Proof', proofNote(finding)),
+    ...proofTexts(finding).map((text) => codeBlock(text)),
     markdownText(challengeNote(finding) ?? ''),
   ];
 }

@@ -5,6 +5,7 @@ import type { Report } from '../core/report.js';
 import { headline, isUnresolved, reasonOf, reviewerFailures } from './facts.js';
 import { renderJson } from './json.js';
 import { filesWith, lineText, raisedBy, standingOf } from './labels.js';
+import { proofNote, proofTexts } from './proof.js';
 import { isSecurityAlert } from './scorecard.js';
 
 const SCHEMA = 'https://json.schemastore.org/sarif-2.1.0.json';
@@ -64,6 +65,8 @@ function sarifResult(finding: Finding, ruleIds: readonly string[]): object {
     finding.title,
     finding.detail,
     finding.suggestion && `Fix: ${finding.suggestion}`,
+    proofNote(finding),
+    ...proofTexts(finding),
     [...notes, standingOf(finding)].filter(Boolean).join(' · '),
   ];
   const replacements = [{ deletedRegion: region, insertedContent: { text: finding.replacement?.replace(/\n$/, '') } }];
@@ -75,7 +78,7 @@ function sarifResult(finding: Finding, ruleIds: readonly string[]): object {
     locations: [{ physicalLocation: { artifactLocation, region } }],
     partialFingerprints: { 'reviewgateFinding/v1': id },
     fixes: region && finding.replacement ? [{ artifactChanges: [{ artifactLocation, replacements }] }] : undefined,
-    properties: { id, severity, category, confidence, cwe, score, reviewers, blocking, state },
+    properties: { id, severity, category, confidence, cwe, score, reviewers, blocking, state, proof: finding.proof },
   };
 }
 

@@ -26,6 +26,8 @@ export interface ConfigFlags {
   maxCycles?: number;
   /** Sets `depth`: false is thorough. */
   quick?: boolean;
+  /** Sets `proof`, for a quick review too. */
+  prove?: boolean;
   /** An architecture round first, then a round for each lens. It is always thorough. */
   deep?: boolean;
   /** Only the local checks run. */
@@ -109,7 +111,8 @@ export async function openContext<R extends Repo | null>(
   const { reviewers, effort, focus, maxCycles } = flags;
   const depth = depthAskedFor(flags);
   const given = { reviewers, panel: reviewers?.length, author: flags.author, effort, focus, maxCycles, depth };
-  const overrides = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+  const all = Object.entries({ ...given, proof: flags.prove });
+  const overrides = Object.fromEntries(all.filter(([, value]) => value !== undefined));
   const loaded = await loadConfig({ repo, cwd, env, file: flags.config, base: configBase, overrides });
   const author =
     kept?.author ?? detectAuthor({ configured: loaded.config.author, env, messages, config: loaded.config });

@@ -7,6 +7,7 @@ export interface Progress {
     | 'checking'
     | 'reviewing'
     | 'cross-checking'
+    | 'proving'
     | 'challenging'
     | 'fixing'
     | 'verifying'

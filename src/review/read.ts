@@ -10,6 +10,7 @@ import { challengeFindings } from './challenge.js';
 import { type Checkout, inCheckout, lastCommit } from './checkout.js';
 import { collectFindings, joinNotes } from './collect.js';
 import type { Plan } from './plan.js';
+import { proveFindings } from './prove.js';
 import { Reading } from './reading.js';
 import { pathsIn } from './request.js';
 import { unreadReview } from './reviewed.js';
@@ -68,7 +69,7 @@ async function checkoutFor({ ctx, request: { change }, diff }: Loaded, quick: bo
   return lastCommit(ctx, diff.masker, [resolve(ctx.repo?.root ?? ctx.host.cwd, change.document.path)]);
 }
 
-/** The models' part of a review: call, collect, challenge. */
+/** The models' part of a review: call, collect, prove, challenge. */
 export async function askModels(
   loaded: Loaded,
   plan: Plan,
@@ -95,8 +96,10 @@ export async function askModels(
     if (!reason && !everyoneAnswered) log.notices.add('Part of the panel failed; the verdict stands on the rest.');
 
     const collected = await collectFindings(loaded, plan, answers);
+    const models = queue.filter((model) => !errors.has(model));
+    const proved = await proveFindings(loaded, { caller, models }, collected.findings);
     const challengers = { caller, queue, failed: [...errors.keys()], saved: unfinished?.challenges };
-    const findings = await challengeFindings(loaded, challengers, collected.findings);
+    const findings = await challengeFindings(loaded, challengers, proved);
 
     const readers = queue.filter((model) => answers.some((answer) => answer.model === model));
     const changed = pathsIn(change.files);

@@ -8,6 +8,7 @@ import { isVouchedFor } from './grounds.js';
 import { type Policy, readPolicy } from './policy.js';
 import type { Request } from './request.js';
 import { judge, type Reviewed, unreadReview, weigh } from './reviewed.js';
+import { awaitingProof } from './unproved.js';
 import type { Approval, Work } from './work.js';
 
 const BLOCKED_FIRST = 'a local check blocked first, so no model read it';
@@ -24,7 +25,7 @@ export async function review(ctx: Context, request: Request, approve?: Approval)
   let work: Work | undefined;
   try {
     known = await lookUp(ctx, request, policy);
-    if (known.review) return finish(await replay(ctx, request, known.review));
+    if (known.review) return finish(await replay(ctx, request, policy, known.review));
     if (turn?.capped && turn.earlier) return judge(ctx, request, pastTheCap(ctx, request, turn.earlier));
 
     // A change that is already known does not wait for the rest of the pipeline to load.
@@ -72,7 +73,7 @@ async function lookUp(ctx: Context, request: Request, { query }: Policy): Promis
 }
 
 /** A stored review as today's answer. The project's commands depend on the whole tree, so they are not part of it. */
-async function replay(ctx: Context, request: Request, stored: Review): Promise<Review> {
+async function replay(ctx: Context, request: Request, policy: Policy, stored: Review): Promise<Review> {
   const reviewers = stored.reviewers
     .filter(({ status }) => status === 'ok' || !stored.complete)
     .map((each) => ({ ...each, ms: 0, usage: null, selfReview: ctx.author.families.includes(each.family) }));
@@ -81,7 +82,10 @@ async function replay(ctx: Context, request: Request, stored: Review): Promise<R
     ({ path }): FileResult => listed.get(path) ?? { path, status: 'skipped', reason: 'it has already passed' },
   );
   const { failed } = await runCommands(ctx, request);
-  return { ...stored, reviewers, files, findings: [...failed, ...stored.findings] };
+  let review: Review = { ...stored, reviewers, files };
+  if (failed.length === 0 && awaitingProof(ctx, request, stored.findings).length > 0)
+    review = await (await import('./prove.js')).proveStored(ctx, request, policy, review);
+  return { ...review, findings: [...failed, ...review.findings] };
 }
 
 function allFailed({ change }: Request, reason: string): FileResult[] {

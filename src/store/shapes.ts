@@ -1,6 +1,6 @@
 // What is kept on disk. Users' stored records must open in every later release: add optional fields only.
 import type { FileDiff, Step } from '../core/change.js';
-import type { Finding, Reply, Severity } from '../core/finding.js';
+import type { Finding, Proof, ProofTest, Reply, Severity } from '../core/finding.js';
 import type { FixAttempt, RawReply, Report, ReviewerResult } from '../core/report.js';
 import type { Facts, Thresholds } from '../findings/decide.js';
 import type { PackedFix } from '../git/keep.js';
@@ -83,6 +83,12 @@ export interface SavedReply {
   reader: Fingerprint;
   pieces: { id: string; path: string }[];
   reply: Reply;
+}
+
+/** A finished proof, or a test that has been written and not yet run. */
+export interface SavedProof {
+  test?: ProofTest;
+  proof?: Proof;
 }
 
 export interface StoredRun {

@@ -12,7 +12,7 @@ export interface PullRequest {
   base: string;
   /** Variables that hold the forge's token. */
   tokenVariables: readonly string[];
-  /** The person vouches for the code, so the config's `checks` may run it. */
+  /** The person vouches for the code, so the config's `checks`, and proofs, may run it. */
   runChecks: boolean;
 }
 
@@ -25,13 +25,15 @@ export async function pullRequestJob(host: Host, repo: Repo, pull: PullRequest, 
     log.notices.add(
       `Did not run ${config.checks.join(', ')}: that would run the pull request's code. Add --run-checks if you trust it.`,
     );
+  if (!runChecks && config.proof)
+    log.notices.add("Ran no proof: that would run the pull request's code. Add --run-checks if you trust it.");
   const modelKeys = Object.values(config.models).map(({ apiKeyEnv }) => apiKeyEnv);
   const env = omitVariables(host.env, (name) => pull.tokenVariables.includes(name) && !modelKeys.includes(name));
   const ctx: Context = {
     ...trusted,
     host: { ...host, env },
     // The backlog is about the code in this repository, and a pull request's is not there yet.
-    config: { ...config, checks: runChecks ? config.checks : [], deferOnPass: false },
+    config: { ...config, checks: runChecks ? config.checks : [], proof: runChecks && config.proof, deferOnPass: false },
   };
   return { ctx, request: { change, rules: CHANGE, options, pull: pull.number } };
 }

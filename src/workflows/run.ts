@@ -67,6 +67,7 @@ export async function runJob(host: Host, options: RunOptions): Promise<Job<Repo>
     fixCommand: fixCommand([
       ...named,
       ...(options.quick ? ['--quick'] : []),
+      ...(options.prove ? ['--prove'] : []),
       ...(paths.length > 0 ? ['--', ...paths] : []),
     ]),
   };

@@ -9,6 +9,7 @@ import type { Check } from '../../install/doctor/check.js';
 import { commandChecks } from '../../install/doctor/commands.js';
 import { hookChecks } from '../../install/doctor/hooks.js';
 import { modelChecks } from '../../install/doctor/models.js';
+import { proofChecks } from '../../install/doctor/proof.js';
 import { sandboxChecks } from '../../install/doctor/sandbox.js';
 import { committedTree } from '../../workflows/hook.js';
 import { sayChecks } from '../checklist.js';
@@ -77,6 +78,7 @@ export async function doctorCommand(
   }
   if (config) {
     if (repo) checks.push(...(await commandChecks(repo, config).catch((error) => [failure('checks', error)])));
+    checks.push(...(await proofChecks(config, env).catch((error) => [failure('proof', error)])));
     const models = await modelChecks(config, { ...invocation, live: !!options.live, note: tell });
     checks.push(...models, ...sandboxChecks(repo, config, env, models));
   }

@@ -49,6 +49,7 @@ async function chooseJob(
     throw new UsageError('--run-checks goes with --pr', 'Drop it: other changes get the checks anyway.');
   if (doc === undefined) return (host) => runJob(host, { ...options, target: namedTarget(flags) });
 
+  if (flags.prove) throw new UsageError('--prove runs code, and a document has none', 'Drop it.');
   if (flags.fix || flags.amend || paths.length > 0)
     throw new UsageError('--doc takes no --fix, --amend or paths', 'Use it as: reviewgate run --doc plan.md');
   const [{ readText }, { documentJob }] = await Promise.all([

@@ -6,6 +6,7 @@ import { excusedList } from '../../report/excuses.js';
 import { changeFacts, headline, isUnresolved, reasonOf } from '../../report/facts.js';
 import { filesWith, findingFacts, placeOf, standingOf } from '../../report/labels.js';
 import { codeBlock, markdownText } from '../../report/markdown-text.js';
+import { proofNote, proofTexts } from '../../report/proof.js';
 import type { Placed } from './placement.js';
 import { mark } from './pull.js';
 
@@ -37,6 +38,8 @@ function explanation(finding: Finding, whole: boolean): string[] {
     prose(finding.detail),
     finding.suggestion ? `**Fix:** ${prose(finding.suggestion)}` : '',
     replacementBlock(finding, whole),
+    finding.proof ? prose(proofNote(finding) ?? '') : '',
+    ...proofTexts(finding).map((text, _, all) => codeBlock(clip(printable(text), Math.floor(CODE_LIMIT / all.length)))),
     `<sub>${markdownText(clip([...findingFacts(finding), `id ${finding.id}`].join(' · '), 300))}</sub>`,
   ];
 }

@@ -2,6 +2,7 @@ import { type Finding, isFiltered } from '../../core/finding.js';
 import type { Report } from '../../core/report.js';
 import { isUnresolved } from '../facts.js';
 import { challengeNote, findingFacts, isFailedCommand, lineText, placeOf, scoreReasons, statusOf } from '../labels.js';
+import { proofNote, proofTexts } from '../proof.js';
 import { html, type Markup } from './markup.js';
 
 /** A filtered finding may share its id with one that was kept. */
@@ -41,6 +42,7 @@ export function findingCard(finding: Finding, report: Report, inDiff: boolean): 
   const status = statusOf(finding, report.fix);
   const closed = isFiltered(finding) || !isUnresolved(finding);
   const challenge = challengeNote(finding);
+  const proof = proofNote(finding);
   const quote = finding.challenge?.quote;
   return html`<article class="finding ${finding.severity}${closed && ' closed'}" id="${elementId(finding)}" ${filterKeys(finding)}>
 <header>${severityBadge(finding.severity)}<h4>${finding.title}</h4>${stateTag(finding)}<code class="id">${finding.id}</code></header>
@@ -49,6 +51,7 @@ ${!inDiff && excerpt(finding)}
 ${finding.detail && (isFailedCommand(finding) ? html`<pre>${finding.detail}</pre>` : html`<p>${finding.detail}</p>`)}
 ${finding.suggestion && html`<p><b>Fix:</b> ${finding.suggestion}</p>`}
 ${finding.replacement && html`<pre class="replacement">${finding.replacement}</pre>`}
+${proof && html`<p><b>Proof:</b> ${proof}</p>`}${proofTexts(finding).map((text) => html`<pre>${text}</pre>`)}
 ${challenge && html`<p class="muted">${challenge}</p>`}
 ${quote && html`<p class="muted">The challenge quotes: <code>${quote}</code></p>`}
 <footer><span>${[lineText(finding), ...findingFacts(finding)].filter(Boolean).join(' · ')}</span>

@@ -4,9 +4,11 @@ import type { Report } from '../../core/report.js';
 import { clip, oneLine } from '../../core/text.js';
 import { changeFacts } from '../facts.js';
 import { disagreesOnSeverity, fixHistoryNote, isFailedCommand, placeOf, raisedBy, standingOf } from '../labels.js';
+import { proofLabel } from '../proof.js';
 import type { View } from '../render.js';
 import { excerptWindow } from './card.js';
 import { outputTail, spaced } from './layout.js';
+import { proofRows } from './proof.js';
 import {
   adviceLines,
   answerLines,
@@ -55,11 +57,13 @@ function details(finding: Finding, report: Report): string[] {
     Code: cited.map(({ text }) => text).join(' ⏎ ') || finding.evidence,
     Problem: finding.detail,
     Fix: finding.suggestion,
+    Proof: proofLabel(finding),
     'Severity disputed': disagreesOnSeverity(finding) ? raisedBy(finding) : null,
   };
-  return Object.entries(fields).flatMap(([name, text]) =>
+  const lines = Object.entries(fields).flatMap(([name, text]) =>
     text ? [`   ${name}: ${oneLine(text, name === 'Problem' ? 900 : 400)}`] : [],
   );
+  return [...lines, ...proofRows(finding, 120, 2 * OUTPUT_ROWS)];
 }
 
 /** The worst finding in full, titles up to half of the room, then details for the next worst. */

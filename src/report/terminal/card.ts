@@ -12,8 +12,10 @@ import {
   scoreReasons,
   standingOf,
 } from '../labels.js';
+import { proofLabel, proofNote } from '../proof.js';
 import type { View } from '../render.js';
 import { outputTail, paint, paragraph, SEVERITY_STYLE, usableWidth } from './layout.js';
+import { proofRows } from './proof.js';
 
 const ALL = Number.POSITIVE_INFINITY;
 
@@ -98,6 +100,7 @@ export function findingCard(
   const agreed = disagreesOnSeverity(finding) ? 'severity disputed:' : 'raised by';
   const notes = [
     standingOf(finding),
+    size === 'whole' ? proofNote(finding) : proofLabel(finding),
     fixHistoryNote(finding, fix),
     finding.reviewers.length > 1 && !explained && `${agreed} ${raisedBy(finding)}`,
   ];
@@ -108,6 +111,7 @@ export function findingCard(
     ...code(finding, view, rows.code),
     ...(isFailedCommand(finding) ? outputTail(finding.detail, width, rows.output) : prose(finding.detail, rows.detail)),
     ...prose(finding.suggestion && `Fix: ${finding.suggestion}`, rows.fix),
+    ...proofRows(finding, width, rows.output),
     ...replacement.map((line) => paint(view.color, `    + ${line}`, 'green')),
     ...(explained ? explanation(finding, width).map((row) => paint(view.color, row, 'dim')) : []),
   ];
