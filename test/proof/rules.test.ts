@@ -4,7 +4,10 @@ import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
 import { DEFAULT_CONFIG } from '../../src/config/defaults.js';
 import { loosenedKeys } from '../../src/config/loosening.js';
+import { commentBody } from '../../src/integrations/github/bodies.js';
 import * as sandbox from '../../src/proof/sandbox.js';
+import { wallsFor } from '../../src/proof/walls.js';
+import { pullRequestInProcess } from '../integrations/github/support.js';
 import { APPROVE, BLOCK, BUG, BUGGY, FILE, FIX, raises } from '../support/cart.mjs';
 import { rolesOf } from '../support/fixing.mjs';
 import { staged } from '../support/in-process.mjs';
@@ -191,4 +194,20 @@ test('a fix whose test cannot be run waits for a person', async () => {
   runs.mockResolvedValue({ problem: 'the sandbox did not start', mend: '' });
   const { fix } = (await box.json(['run', '--fix'])).report;
   expect(fix).toMatchObject({ status: 'saved', reason: expect.stringContaining('could not be run') });
+});
+
+test("a pull request's code is run only with --run-checks, and its comment then shows the test", async () => {
+  const runs = standIn();
+  const { box, critic } = await pullRequestInProcess({ script: { review: [BLOCK], prove: [{ reply: CART_TEST }] } });
+  const { report } = await box.json(['run', '--pr', '7', '--prove']);
+  expect(report.notices.join()).toContain('Ran no proof');
+  expect([critic.calls('prove'), runs.mock.calls]).toEqual([[], []]);
+  const finding = await findingIn(box, '--pr', '7', '--prove', '--run-checks');
+  expect(commentBody({ finding, whole: true })).toMatch(/reproduced.*total\(\[\]\), 0.*node proof.js.*TypeError/s);
+});
+
+test("a project among the system's folders is hidden, while those stay readable", () => {
+  const { box } = cart();
+  const { hidden } = wallsFor(box.dir, box.env, { folders: ['/usr/share'], dependencies: [] });
+  expect(hidden.filter((path) => path.startsWith('/usr'))).toEqual(['/usr/share']);
 });
