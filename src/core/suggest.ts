@@ -25,6 +25,8 @@ export function nearMiss(word: string, known: Iterable<string>): string | null {
   let bestDistance = word.length <= 4 ? 2 : 3;
   for (const name of known) {
     const edits = distance(bare(word), bare(name));
+    // Two edits turn a short name into many other words.
+    if (edits > 1 && name.length <= 5) continue;
     if (edits < bestDistance) [best, bestDistance] = [name, edits];
   }
   return best;

@@ -6,9 +6,11 @@ test.each([
   ['max_cycles', 'maxCycles'],
   ['fxi', 'fix'],
   ['reviewer', 'reviewers'],
+  ['prof', 'proof'],
+  ['proxy', null],
   ['foo', null],
   ['telemetry', null],
   ['', null],
 ])('"%s" suggests %s', (word, meant) => {
-  expect(nearMiss(word, ['blockOn', 'maxCycles', 'fix', 'review', 'reviewers'])).toBe(meant);
+  expect(nearMiss(word, ['blockOn', 'maxCycles', 'fix', 'proof', 'review', 'reviewers'])).toBe(meant);
 });
