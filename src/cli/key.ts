@@ -6,8 +6,8 @@ import { ReadStream } from 'node:tty';
 
 /** A review that ends sooner than this leaves the terminal, and what was typed ahead, alone. */
 const OFFER_AFTER_MS = 1000;
-/** A key that follows another this soon is part of a word. */
-const TYPING_MS = 700;
+/** A key is part of a word if another comes this soon before it, or after it. */
+const TYPING_MS = { before: 700, after: 350 };
 /** In raw mode the terminal no longer makes signals of these. */
 const SIGNALS: Record<string, NodeJS.Signals> = { '\x03': 'SIGINT', '\x1c': 'SIGQUIT', '\x1a': 'SIGTSTP' };
 
@@ -35,17 +35,21 @@ export async function waitForKey(
   const input = new ReadStream(openSync('/dev/tty', 'r')).setRawMode(true);
   onOffer(true);
   let typedAt = 0;
+  let alone: NodeJS.Timeout | undefined;
   const pressed = await new Promise<boolean | NodeJS.Signals>((resolve) => {
     until.addEventListener('abort', () => resolve(false));
     input.on('error', () => resolve(false));
     input.on('data', (chunk: Buffer) => {
       const text = chunk.toString();
       const signal = [...text].map((each) => SIGNALS[each]).find(Boolean);
+      clearTimeout(alone);
       if (signal) resolve(signal);
-      else if (text.toLowerCase() === key && Date.now() - typedAt > TYPING_MS) resolve(true);
+      else if (text.toLowerCase() === key && Date.now() - typedAt > TYPING_MS.before)
+        alone = setTimeout(resolve, TYPING_MS.after, true);
       typedAt = Date.now();
     });
   });
+  clearTimeout(alone);
   onOffer(false);
   input.setRawMode(false).destroy();
   if (typeof pressed === 'boolean') return pressed;
