@@ -28,8 +28,11 @@ export interface QueuedJob {
   config: Config;
   /** The variables that find the repository, the config and the models. Never a key. */
   env: Env;
-  /** Set where a hook began to wait for this very review, which then has a worker of its own. */
-  handedOver?: { request: Request; configBase: string | undefined; hook: string; agent: string | null };
+  /**
+   * Set where a hook began to wait for this very review, which then has a worker of its own.
+   * `hook` is that process, or null once the person has chosen not to wait.
+   */
+  handedOver?: { request: Request; configBase: string | undefined; hook: string | null; agent: string | null };
 }
 
 export interface Result {

@@ -96,9 +96,12 @@ export class Ledger {
 
   /**
    * The latest block of an earlier state of a change to commits. If the files have moved on since, they may have been
-   * mended, and the review goes on from it.
+   * mended, and the review goes on from it, unless its tree `isElsewhere`: on another line of work.
    */
-  async blockBefore(query: Query): Promise<(Previous & { isUnmoved: boolean }) | undefined> {
+  async blockBefore(
+    query: Query,
+    isElsewhere: (tree: string) => Promise<boolean>,
+  ): Promise<(Previous & { isUnmoved: boolean }) | undefined> {
     const starts = new Map(query.steps.map(({ path, from }) => [path, from]));
     for (const { block, steps } of this.entries.bindingBlocks(query)) {
       const { head, review } = block;
@@ -109,6 +112,7 @@ export class Ledger {
         all.every(({ path, from }) => !starts.has(path) || starts.get(path) === from);
       if (!review.complete || !isEarlierState || !(await this.exists(head))) continue;
       const isUnmoved = query.steps.length === all.length && query.steps.every((step) => hasStep(all, step));
+      if (!isUnmoved && (await isElsewhere(head))) continue;
       if (!isUnmoved) return { head, review, isUnmoved };
       const holds = keepsTerms && !(await this.isInvalidated(query, review));
       return holds ? { head, review, isUnmoved } : undefined;

@@ -4,12 +4,14 @@ import { blockingFindings } from '../core/finding.js';
 import { findDestination } from '../git/destination.js';
 import { commitsBeyond, type NetChange, netChanges, type Push, type PushedRef, refsWithCommits } from '../git/push.js';
 import type { Repo } from '../git/repo.js';
+import { newsSummary, newsText } from '../report/background.js';
 import type { Context } from '../review/context.js';
 import type { Host } from '../review/host.js';
 import type { Request } from '../review/request.js';
 import { judge, unreadReview } from '../review/reviewed.js';
 import { commitsBeforeInstall } from '../store/install-record.js';
-import { joinBackground } from './background/join.js';
+import { concerning, joinBackground } from './background/join.js';
+import { takeNews } from './background/news.js';
 import { conclude, type Outcome } from './conclude.js';
 import { afterBreakdown, committedTree, contextsFor, openSettledRepo, withRealCommits } from './hook.js';
 import { concludePush, pushLabel } from './push-report.js';
@@ -70,11 +72,13 @@ async function judgePush(host: Host, repo: Repo, push: Push): Promise<Outcome | 
   const blocked = blockOnLeaks(ctx, whole, leaks);
   if (blocked) return blocked;
 
-  const justEnded = await joinBackground(
-    ctx,
-    (await nets).flatMap(({ commits }) => commits),
-  );
-  const terms: Terms = { contextAt, justEnded, label: ({ ref }) => pushLabel([ref]) };
+  const commits = (await nets).flatMap((net) => net.commits);
+  const justFailed = await joinBackground(ctx, commits);
+  // The push has its own words for a block or a failure, but none for what a pass left open.
+  for (const news of takeNews(ctx, concerning(commits))) {
+    if (news.result === 'passed' && newsSummary(news)) host.onProgress({ stage: 'note', who: newsText(news, false) });
+  }
+  const terms: Terms = { contextAt, justFailed, label: ({ ref }) => pushLabel([ref]) };
   const { results, breakdowns } = await judgeRefs(host, terms, await nets);
   if (breakdowns.length > 0 && results.every(({ reviewed }) => reviewed.result === 'passed')) throw breakdowns[0];
   const notices = [...ctx.log.notices, ...breakdowns.map((error) => `A ref was not reviewed: ${explain(error)}`)];

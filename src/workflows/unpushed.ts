@@ -3,6 +3,7 @@ import { type ChangedFile, type Snapshot, type Step, stepsOf } from '../core/cha
 import { TooLargeError } from '../core/errors.js';
 import { shellQuote } from '../core/text.js';
 import { listChanges } from '../git/changes.js';
+import { listCommits } from '../git/commits.js';
 import type { NetChange, PushedCommit, PushedRef } from '../git/push.js';
 import type { Repo } from '../git/repo.js';
 import type { Pass } from '../ledger/entries.js';
@@ -23,8 +24,8 @@ export interface Terms {
   /** The context for a change that starts from this tree, whose config judges it. */
   contextAt(base: string): Promise<Context<Repo>>;
   label(net: NetChange): string;
-  /** Reviews that have just ended, by the ledger's key. One that failed is not waited for a second time. */
-  justEnded?: ReadonlyMap<string, Review>;
+  /** Reviews that have just failed, by the ledger's key, so that nobody waits for them a second time. */
+  justFailed?: ReadonlyMap<string, Review>;
   /** Adds to the request what only the caller knows. */
   refine?(ctx: Context<Repo>, request: Request): Promise<Request>;
 }
@@ -162,6 +163,13 @@ export function commandThatFixes({ ctx: { repo, host }, net, files }: Unpassed):
   return switchTo(repo, net.ref) + fixCommand(['--range', range, ...paths]);
 }
 
+/** A commit that was amended or rebased away is on no branch. One that is about to be amended is still at HEAD. */
+async function isOnAnotherBranch(repo: Repo, { ref, commits }: NetChange, tree: string): Promise<boolean> {
+  if (commits.some((commit) => commit.tree === tree)) return false;
+  const own = [ref.tip, repo.head?.commit ?? ref.tip].map((id) => `^${id}`);
+  return (await listCommits(repo, own, ['--all', '--not', '--remotes', '--not'])).some((each) => each.tree === tree);
+}
+
 /** One review of all that is left. Where an earlier state of it was blocked, that is a re-review of the findings. */
 async function reviewTogether(terms: Terms, left: Unpassed): Promise<RefResult> {
   const { net, files, open, passes } = left;
@@ -175,8 +183,8 @@ async function reviewTogether(terms: Terms, left: Unpassed): Promise<RefResult> 
   const ctx = { ...left.ctx, author: authorOf(left, open) };
   const request = (await terms.refine?.(ctx, plain)) ?? plain;
   const { query } = await readPolicy(ctx, request);
-  const previous = await ctx.ledger.blockBefore(query);
-  const known = terms.justEnded?.get(query.key) ?? (previous?.isUnmoved ? previous.review : undefined);
+  const previous = await ctx.ledger.blockBefore(query, (tree) => isOnAnotherBranch(ctx.repo, net, tree));
+  const known = terms.justFailed?.get(query.key) ?? (previous?.isUnmoved ? previous.review : undefined);
   const reviewed = known ? judge(ctx, request, known) : await review(ctx, { ...request, previous });
   return { ctx, reviewed, fixCommand: commandThatFixes(left) };
 }

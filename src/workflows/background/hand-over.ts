@@ -40,7 +40,11 @@ async function follow({ host, agent }: Context, queue: Queue, workers: Workers, 
   try {
     for (let worker = workers.runningFor(id); worker; worker = workers.runningFor(id)) {
       relay(worker);
-      if (hasLeft) throw new StoppedWaiting();
+      const job = hasLeft ? queue.jobs.get(id) : null;
+      if (job?.handedOver) {
+        queue.jobs.put(id, { ...job, handedOver: { ...job.handedOver, hook: null } });
+        throw new StoppedWaiting();
+      }
       if (host.signal.aborted) {
         const { reason } = host.signal;
         // An agent's time-out is no wish to stop. Ctrl-C is.

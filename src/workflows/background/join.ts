@@ -18,7 +18,7 @@ export function concerning(commits: readonly PushedCommit[]): (work: { steps: re
 
 /**
  * Waits for the reviews of `commits` that are under way, and runs those that are still queued, with no cap on calls.
- * Returns the reviews that ended meanwhile, by the ledger's key.
+ * Returns the reviews that failed meanwhile, by the ledger's key. Only the ledger says whether the others count.
  */
 export async function joinBackground(
   { host, store, repo }: Context<Repo>,
@@ -33,7 +33,8 @@ export async function joinBackground(
     host.signal.throwIfAborted();
     await workers.sweep();
     const line = queue.lines().find((each) => each.some(concerns));
-    const underWay = queue.jobs.all().find((job) => concerns(job) && workers.isReviewing(job));
+    // From inside a sandbox a worker's locks look stale, so its record is asked about the whole line.
+    const underWay = [...queue.jobs.all().filter(concerns), ...(line ?? [])].find((job) => workers.isReviewing(job));
     if (!underWay && (!line || repo.isReadOnly)) break;
     const claim = !underWay && line && queue.claim(line);
     if (claim) {
@@ -48,7 +49,6 @@ export async function joinBackground(
     if (worker) relay(worker);
     await sleep(POLL_MS);
   }
-  const results = queue.results().filter(concerns);
-  queue.markTold(results);
-  return new Map(results.flatMap(({ key, at, review }) => (key && at >= startedAt ? [[key, review]] : [])));
+  const failed = queue.results().filter(({ at, review }) => at >= startedAt && !review.complete);
+  return new Map(failed.flatMap(({ key, review }) => (key ? [[key, review]] : [])));
 }

@@ -13,10 +13,13 @@ export function asNews(store: Store, config: Config, { run, review }: Result): N
   return { ...decide(review, config, store.rulings()), label, run, failure: review.complete ? null : review.reason };
 }
 
-/** Each result is given once, in the worktree that it came from, and as today's dismissals leave it. */
-export function takeNews({ store, repo, config }: Context<Repo>): News[] {
+/** Each result is given once, as today's dismissals leave it, and by default in the worktree that it came from. */
+export function takeNews(
+  { store, repo, config }: Context<Repo>,
+  isWanted = ({ root }: Result): boolean => root === repo.root || !existsSync(root),
+): News[] {
   const queue = new Queue(store);
-  const untold = queue.results().filter(({ isTold, root }) => !isTold && (root === repo.root || !existsSync(root)));
+  const untold = queue.results().filter((result) => !result.isTold && isWanted(result));
   queue.markTold(untold);
   return untold.filter(({ isUncommitted }) => !isUncommitted).map((result) => asNews(store, config, result));
 }

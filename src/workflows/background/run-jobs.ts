@@ -37,7 +37,7 @@ export function sharingOne(line: readonly QueuedJob[]): QueuedJob[] {
 }
 
 /** The commit that git made of the job, if a ref has it. */
-async function madeCommit(repo: Repo, { tree, parents }: QueuedJob): Promise<string | undefined> {
+export async function madeCommit(repo: Repo, { tree, parents }: QueuedJob): Promise<string | undefined> {
   const others = parents.map((id) => `^${id}`);
   const recent = await listCommits(repo, others, ['--all', `--max-count=${RECENT_COMMITS}`]);
   return recent.findLast((commit) => commit.tree === tree && String(commit.parents) === String(parents))?.id;
@@ -112,8 +112,10 @@ export async function keepResult(
     isUncommitted: !!job.handedOver?.agent,
     isTold: blocking.length > 0 && blocking.every(({ id }) => heard.has(id)),
   };
-  // This review has the last word on what they were about.
-  if (reviewed.review.complete) for (const { id, isTold } of earlier) if (!isTold && id !== job.id) queue.forget(id);
+  // Another branch may start from the same files, so only a re-review has the last word on what a model found.
+  const isOutdated = ({ root, review, isTold }: Result): boolean =>
+    !isTold && root === job.root && (!!reviewed.request.previous || review.readers.length === 0);
+  if (reviewed.review.complete) for (const { id } of earlier.filter(isOutdated)) if (id !== job.id) queue.forget(id);
   queue.putResult(result);
   return result;
 }

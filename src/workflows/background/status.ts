@@ -123,10 +123,10 @@ function describeCommits(
 
 /** Finishes the background's work on the commits, and reviews whatever is still unread. */
 async function settle(ctx: Context<Repo>, queue: Queue, terms: Terms, net: NetChange): Promise<void> {
-  const justEnded = await joinBackground(ctx, net.commits);
+  const justFailed = await joinBackground(ctx, net.commits);
   const left = await findUnpassed(terms, net);
   if (left.files.length === 0) return;
-  const { ctx: used, reviewed } = await reviewUnpassed({ ...terms, justEnded }, left);
+  const { ctx: used, reviewed } = await reviewUnpassed({ ...terms, justFailed }, left);
   const isKnown = !reviewed.policy || (reviewed.review.readers.length > 0 && used.log.replies.length === 0);
   if (!isKnown) await keepResult(queue, { id: used.log.id, root: ctx.repo.root }, used, reviewed);
 }
@@ -143,11 +143,11 @@ export async function statusOf(host: Host, { wait = false } = {}): Promise<Statu
   if (net && wait) await settle(ctx, queue, terms, net);
 
   // Work is listed before the ledger is read, so that a review which ends in between is seen in one of them.
-  const underWay = workUnderWay(queue, workers);
+  const [underWay, results] = [workUnderWay(queue, workers), queue.results()];
   const left = net && (await findUnpassed(terms, net));
   const commits = net && left ? describeCommits(net, left, queue, underWay) : [];
   const concerns = concerning(net?.commits ?? []);
-  queue.markTold(queue.results().filter(concerns));
+  queue.markTold(results.filter(concerns));
   const elsewhere = underWay.filter(({ job }) => !concerns(job));
   const status = {
     schemaVersion: 1 as const,

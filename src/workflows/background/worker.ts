@@ -7,8 +7,9 @@ import { notify } from '../../background/notify.js';
 import { Presence } from '../../background/presence.js';
 import { Queue, type QueuedJob, type Result } from '../../background/queue.js';
 import { programFile, Workers } from '../../background/workers.js';
-import { isAlive } from '../../core/liveness.js';
+import { isAlive, processName } from '../../core/liveness.js';
 import { tryLock } from '../../core/lock.js';
+import { shortId } from '../../git/commits.js';
 import { openRepo } from '../../git/repo.js';
 import { newsHeadline, newsSummary } from '../../report/background.js';
 import { openContext } from '../../review/context.js';
@@ -16,7 +17,7 @@ import type { Host } from '../../review/host.js';
 import { review } from '../../review/review.js';
 import { Store } from '../../store/store.js';
 import { asNews } from './news.js';
-import { hostFor, keepBreakdown, keepResult, runJobs, sharingOne } from './run-jobs.js';
+import { hostFor, keepBreakdown, keepResult, madeCommit, runJobs, sharingOne } from './run-jobs.js';
 
 const IDLE_POLL_MS = 200;
 
@@ -50,17 +51,24 @@ async function workOnOne(base: Base, queue: Queue, presence: Presence, job: Queu
   const { request, agent, configBase } = job.handedOver;
   const ended = new AbortController();
   const host = { ...hostFor(hostOfReview(base, presence, job, ended), job), agent };
-  const isFollowed = (): boolean => isAlive(queue.jobs.get(job.id)?.handedOver?.hook ?? '');
+  const hook = (): string | null | undefined => queue.jobs.get(job.id)?.handedOver?.hook;
+  const isFollowed = (): boolean => isAlive(hook() ?? '');
+  // Only an agent comes back to a hook that was killed.
+  const patienceMs = agent ? timeoutMs(job) : IDLE_POLL_MS;
   let followedAt = Date.now();
   const watchdog = setInterval(() => {
-    if (!agent || isFollowed()) followedAt = Date.now();
-    else if (Date.now() - followedAt > timeoutMs(job)) ended.abort();
+    if (isFollowed() || hook() === null) followedAt = Date.now();
+    else if (Date.now() - followedAt > patienceMs) ended.abort();
   }, IDLE_POLL_MS);
   let result: Result | null = null;
   try {
     const repo = await openRepo(host.cwd, host.env);
     const ctx = await openContext(host, {}, { repo, configBase, kept: job });
-    result = await keepResult(queue, job, ctx, await review(ctx, request));
+    const reviewed = await review(ctx, request);
+    // The person who went on without this review will hear of it later, when "staged" says nothing.
+    const made = hook() === null && (await madeCommit(repo, job));
+    if (made) reviewed.request.change.snapshot.label = `commit ${shortId(made)}`;
+    result = await keepResult(queue, job, ctx, reviewed);
   } catch (error) {
     // A hook that finds no result reviews by itself, and reports the error in its own way.
     if (isFollowed()) return;
@@ -112,8 +120,12 @@ export async function runWorker(base: Base, stateDir: string, id: string | null)
   const store = new Store(stateDir, () => {});
   const [queue, workers] = [new Queue(store), new Workers(store)];
   const stamp = programStamp();
-  const next = (): QueuedJob | null | undefined => (id ? queue.jobs.get(id) : queue.lines()[0]?.[0]);
-  // A commit that saw this worker just before it left has started no other, so the queue is looked at once more.
+  const waiting = (): QueuedJob | null | undefined => (id ? queue.jobs.get(id) : queue.lines()[0]?.[0]);
+  // A commit that sees this worker's record starts no other, so the last look at the queue comes after that has gone.
+  const next = (): QueuedJob | null | undefined => {
+    if (!waiting()) workers.records.remove(processName(process.pid));
+    return waiting();
+  };
   for (let job = next(); job && !base.signal.aborted; job = next()) {
     if (programStamp() !== stamp) return workers.start(id, base.env, timeoutMs(job));
     const lock = tryLock(store.lockPath(`worker-${id ?? 'queue'}`));
