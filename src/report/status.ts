@@ -51,9 +51,11 @@ export function statusSteps(
   const disputable = blocking.find(({ source }) => source === 'model');
   const isFixable = blocking.length > 0 && blocking.every(({ source }) => source === 'model');
   const lead = byAgent ? 'If a finding is wrong, tell the reviewer why:' : 'Disagree?';
+  const later = commits.slice(commits.findLastIndex(({ state }) => state === 'blocked') + 1);
+  const fix = later.every(({ state }) => state === 'passed') ? 'Fix' : 'Unless a later commit has mended it, fix';
   return [
     has('blocked') &&
-      (isFixable && !byAgent ? `Fix it, then commit: ${fixCommand}` : 'Fix what blocks, in a new commit.'),
+      (isFixable && !byAgent ? `${fix} it, then commit: ${fixCommand}` : `${fix} what blocks, in a new commit.`),
     disputable && `${lead} reviewgate dismiss ${disputable.id} --reason "…"`,
     has('failed') && 'Check the set-up: reviewgate doctor',
     has('under-review') && 'Wait for the result: reviewgate status --wait',

@@ -78,7 +78,9 @@ test('a commit is not judged under the config of an unread commit before it', as
   await box.reviewgate(['cancel']);
   await commit({ 'a.js': 'BUG();\n' });
   await work();
-  box.git('rebase', '-q', '--onto', 'origin/main', 'HEAD^');
+  await commit({ 'b.js': 'two();\n' });
+  await work();
+  box.git('rebase', '-q', '--onto', 'origin/main', 'HEAD~2');
   expect((await push()).code).toBe(1);
 });
 
@@ -108,4 +110,23 @@ test('concerns that nobody has heard of are told at the push', async () => {
   await work();
   const { code, output } = await push();
   expect([code, output]).toEqual([0, expect.stringContaining('It throws in a.js')]);
+});
+
+test('status does not ask again for a mend that is waiting for its review', async () => {
+  const { box, commit, work } = await clone();
+  await commit({ 'a.js': 'BUG();\n' });
+  await work();
+  expect((await box.reviewgate(['status'])).stdout).toContain('Fix it, then commit');
+  await commit({ 'a.js': 'mended();\n' });
+  expect((await box.reviewgate(['status'])).stdout).toContain('Unless a later commit has mended it');
+});
+
+test("Gemini's commit is queued, unless the same command pushes it", async () => {
+  const { box, critic } = await clone();
+  box.stage({ 'a.js': 'BUG();\n' });
+  const before = (command) =>
+    box.reviewgate(['hook', 'gemini-tool'], { input: JSON.stringify({ tool_input: { command } }) });
+  expect([(await before('git commit -m x')).code, critic.calls().length]).toEqual([0, 0]);
+  const { code, stderr } = await before('git commit -m x && git push');
+  expect([code, stderr]).toEqual([2, expect.stringContaining('attempt 1 of 3')]);
 });

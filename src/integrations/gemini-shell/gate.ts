@@ -8,12 +8,19 @@ import { MOST_RETRIES, openSettledRepo } from '../../workflows/hook.js';
 import { gatePush } from '../../workflows/push.js';
 import { type PlannedStep, type Simulated, simulate } from './simulate.js';
 
-async function gateSimulated(caller: Host, simulated: Simulated, isPushGated: IsPushGated): Promise<Outcome | null> {
+async function gateSimulated(
+  caller: Host,
+  simulated: Simulated,
+  isPushGated: IsPushGated,
+  willPush: boolean,
+): Promise<Outcome | null> {
   const host = { ...caller, cwd: simulated.repo.root };
   if ('updates' in simulated) return gatePush(host, simulated);
   // No fixer: the agent's own `git add` has yet to run, so there is no index to stage a fix in.
   const job = await commitJob(host, await openSettledRepo(host), simulated.snapshot, simulated.replaces);
-  return gateOrQueue({ ...job, parents: simulated.parents }, isPushGated);
+  // The push would wait anyway, and its advice would be about a commit that was never made.
+  const config = { ...job.ctx.config, background: job.ctx.config.background && !willPush };
+  return gateOrQueue({ ...job, ctx: { ...job.ctx, config }, parents: simulated.parents }, isPushGated);
 }
 
 /** Gates the commits and pushes of a command before it runs, up to the first that does not pass. */
@@ -26,8 +33,9 @@ export async function gateAhead(
   let simulated = await simulate(steps, host.env, startedAt);
   for (let retry = 0; retry < MOST_RETRIES; retry++) {
     const outcomes: Outcome[] = [];
-    for (const each of simulated) {
-      const outcome = await gateSimulated(host, each, isPushGated);
+    const lastPush = simulated.findLastIndex((each) => 'updates' in each);
+    for (const [at, each] of simulated.entries()) {
+      const outcome = await gateSimulated(host, each, isPushGated, at < lastPush);
       if (!outcome) continue;
       if (outcome.result !== 'passed') return [outcome];
       outcomes.push(outcome);

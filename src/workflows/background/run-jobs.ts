@@ -45,7 +45,17 @@ export async function madeCommit(repo: Repo, { tree, parents }: QueuedJob): Prom
 
 const starts = (steps: readonly Step[]): string[] => steps.map(({ path, from }) => stateKey(path, from));
 
-/** The queued commits, and before them any that were blocked, since these may mend those. */
+async function haveSameConfig(repo: Repo, trees: readonly [string, string]): Promise<boolean> {
+  const configAt = async (base: string): Promise<string> =>
+    digest((await loadConfig({ repo, cwd: repo.root, env: repo.env, base })).config);
+  const [one, other] = trees;
+  return one === other || (await configAt(one)) === (await configAt(other).catch(() => ''));
+}
+
+/**
+ * The queued commits, and before them any that were blocked, since these may mend those. If an unpushed commit has
+ * changed the config, it is all of them: that config counts only once its commit has passed.
+ */
 async function linesToReview(
   ctx: Context<Repo>,
   queue: Queue,
@@ -55,30 +65,27 @@ async function linesToReview(
   const { repo, ledger } = ctx;
   const after = async (commits: readonly string[]): Promise<NetChange | undefined> =>
     (await netChanges(repo, [refAt(tip)], [...commitsBeforeInstall(repo), ...commits]))[0];
-  const own = await after(first.parents);
-  if (!own) return undefined;
+  const [own, all] = await Promise.all([after(first.parents), after([])]);
+  if (!own || !all) return undefined;
+  if (!(await haveSameConfig(repo, [own.base, all.base]))) return all;
   const { query } = await readPolicy(ctx, commitsRequest('', null, own));
   const blocks = ledger.entries.bindingBlocks(query).map(({ block }) => block);
   const failedChecks = queue.results().filter(({ review }) => review.findings.some(({ source }) => source === 'check'));
   const blockedFrom = new Set([...blocks, ...failedChecks].flatMap(({ steps }) => starts(steps)));
-  if (blockedFrom.size === 0) return own;
   const queued = new Set(own.commits.map(({ id }) => id));
-  const blocked = (await after([]))?.commits.find(
+  const blocked = all.commits.find(
     ({ id, changes }) => !queued.has(id) && starts(stepsOf(changes)).some((start) => blockedFrom.has(start)),
   );
   return blocked ? after(blocked.parents) : own;
 }
 
 function termsFor(host: Host, repo: Repo, first: QueuedJob, last: QueuedJob): Terms {
-  const configAt = async (base: string): Promise<string> =>
-    digest((await loadConfig({ repo, cwd: repo.root, env: host.env, base })).config);
   const jobBase = first.head?.tree ?? repo.emptyTree;
   const replaced = first.head && !first.parents.includes(first.head.commit) ? first.head : null;
   return {
     async contextAt(configBase) {
       // The job's config may come from a commit that is itself still to be judged.
-      const isJobs =
-        configBase === jobBase || (await configAt(configBase)) === (await configAt(jobBase).catch(() => ''));
+      const isJobs = await haveSameConfig(repo, [configBase, jobBase]);
       const kept = { author: last.author, ...(isJobs && { config: first.config }) };
       return openContext(host, {}, { repo, configBase, kept });
     },
