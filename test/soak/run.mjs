@@ -1,8 +1,10 @@
 // npm run soak -- [seed] [count] [first]
 // The seed fixes each run's command, signal, target and aim. Where exactly a signal lands also depends on the machine.
 // Every fourth number is also a run in which files are saved during a review, under a hook manager.
+// Every tenth is also a run in background mode, in which workers are killed.
 import { ensureSuiteDependencies } from '../../scripts/dependencies.mjs';
 import { APPLYING } from './aim.mjs';
+import { runBackground } from './background.mjs';
 import { runCampaign } from './campaign.mjs';
 import { runSaves } from './saves.mjs';
 
@@ -26,10 +28,17 @@ function onSavesResult({ number, setup, ending, failure }) {
   console.error(`Draw it again: npm run soak -- ${seed} 1 ${number}\n`);
 }
 
+function onBackgroundResult({ number, failure }) {
+  if (!failure) return;
+  console.error(`FAILED: in background mode: ${failure}`);
+  console.error(`Draw it again: npm run soak -- ${seed} 1 ${number}\n`);
+}
+
 ensureSuiteDependencies('test/tools');
 const startedAt = Date.now();
-const numbers = Array.from({ length: count }, (_, at) => first + at).filter((number) => number % 4 === 0);
-const saves = await runSaves({ seed, numbers, onResult: onSavesResult });
+const every = (nth) => Array.from({ length: count }, (_, at) => first + at).filter((number) => number % nth === 0);
+const saves = await runSaves({ seed, numbers: every(4), onResult: onSavesResult });
+const background = await runBackground({ seed, numbers: every(10), onResult: onBackgroundResult });
 const results = await runCampaign({ seed, count, first, onResult });
 const countOf = (test) => results.filter(test).length;
 
@@ -61,13 +70,17 @@ for (const setup of [...new Set(saves.map((run) => run.setup))].sort()) {
   printRow(`  ${setup}`, [runs.length, sum('saves'), sum('onlyInCopies')]);
 }
 console.log();
-const failed = [...results, ...saves].filter(({ failure }) => failure).length;
+console.log('In background mode');
+const events = background.flatMap((run) => run.events);
+for (const name of [...new Set(events)].sort()) printRow(`  ${name}`, [events.filter((each) => each === name).length]);
+console.log();
+const failed = [...results, ...saves, ...background].filter(({ failure }) => failure).length;
 console.log(`Hit while a fix was being applied: ${countOf(({ stage }) => APPLYING.includes(stage))}`);
 for (const how of ['finished', 'rolled back']) {
   console.log(`Half-applied fixes that the next run ${how}: ${countOf(({ recovery }) => recovery === how)}`);
 }
 console.log(`Locks of git's own, left when git itself was killed: ${countOf(({ gitLeftLock }) => gitLeftLock)}`);
 console.log(
-  `Seed ${seed}: ${results.length} runs with a signal and ${saves.length} with saves in ${Math.round((Date.now() - startedAt) / 1000)} s, ${failed} failed`,
+  `Seed ${seed}: ${results.length} runs with a signal, ${saves.length} with saves and ${background.length} in background mode in ${Math.round((Date.now() - startedAt) / 1000)} s, ${failed} failed`,
 );
 process.exitCode = failed > 0 || results.length !== count ? 1 : 0;
