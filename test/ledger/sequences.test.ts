@@ -53,7 +53,8 @@ class World {
   /** The flags of the run under way. Its reviewer is careless where a person could hope to get round the gate. */
   mood = { flags: '', careless: false };
 
-  async open() {
+  async open(background) {
+    this.background = background;
     const box = new InProcessSandbox();
     this.box = box;
     box.seed(this.texts());
@@ -62,7 +63,7 @@ class World {
     box.configure({ author: 'kin', challenge: false });
     this.gitPush = addRemote(box);
     await this.gitPush();
-    await box.reviewgate(['install']);
+    await box.reviewgate(['install', ...(background ? ['--background'] : [])]);
   }
 
   get head() {
@@ -132,13 +133,22 @@ class World {
     ]);
     // An amend is judged by the commit that it makes.
     const parent = amend ? (unpushed.at(-2)?.state ?? this.remote) : head;
-    expect(code, output).toBe(Number(hook && this.isBad(parent, index)));
+    const waits = hook && !this.background;
+    expect(code, output).toBe(Number(waits && this.isBad(parent, index)));
     if (code !== 0) {
       this.blockedChanges.push([parent, index]);
       return this.noteFindings();
     }
     if (amend) unpushed.pop();
-    unpushed.push({ state: index, passed: hook });
+    unpushed.push({ state: index, passed: waits });
+  }
+
+  /** Queued commits wait for this, or for the push. */
+  async work() {
+    if (!this.background) return;
+    await this.box.reviewgate(['hook', 'worker', this.box.path('.git/reviewgate')]);
+    const { report } = await this.box.json(['status']);
+    for (const { id, evidence } of report.commits.flatMap(({ findings }) => findings)) this.seen.set(evidence, id);
   }
 
   async squash() {
@@ -190,17 +200,18 @@ const round = fc
     someOf(action('commit', fc.constant(true)), 1),
     someOf(fc.oneof(someRun, ruling), 2),
     fc.tuple(action('commit', fc.boolean(), fc.constantFrom(false, false, true))),
+    someOf(action('work'), 1),
     someOf(fc.oneof(someRun, ruling, action('squash'), action('push')), 3),
   )
   .map((parts) => parts.flat());
 
-test(
-  'no net change reaches the remote that the commit hook would block, and nothing is paid for twice',
-  async () => {
+test.each([false, true])(
+  'no net change reaches the remote that the commit hook would block, and nothing is paid for twice (background: %s)',
+  async (background) => {
     const sequence = fc.array(round, { minLength: 4, maxLength: 4 });
     const holds = fc.asyncProperty(sequence, async (rounds) => {
       const world = new World();
-      await world.open();
+      await world.open(background);
       for (const [name, ...args] of [...rounds.flat(), ['push']]) {
         world.mood = { flags: '', careless: false };
         await world[name](...args);
