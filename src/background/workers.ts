@@ -97,7 +97,8 @@ export class Workers {
 
   /** Starts a worker for `job`, or for the queue, unless one is running. */
   start(job: string | null, env: Env, timeoutMs: number): void {
-    if (this.runningFor(job)) return;
+    // One that is out of sight may have just ended with its sandbox, and nobody follows the queue to notice that.
+    if (this.running().some((worker) => worker.job === job && (job !== null || isInSight(worker)))) return;
     const args = [programFile(), 'hook', 'worker', this.store.dir, ...(job ? [job] : [])];
     const options = { cwd: this.store.dir, env: omitVariables(env, (name) => OF_ONE_COMMIT.test(name)) };
     const pid = (job && process.platform !== 'win32' ? startOrphan : startChild)(args, options);

@@ -4,7 +4,7 @@ import { blockingFindings } from '../core/finding.js';
 import { findDestination } from '../git/destination.js';
 import { commitsBeyond, type NetChange, netChanges, type Push, type PushedRef, refsWithCommits } from '../git/push.js';
 import type { Repo } from '../git/repo.js';
-import { newsSummary, newsText } from '../report/background.js';
+import { newsText } from '../report/background.js';
 import type { Context } from '../review/context.js';
 import type { Host } from '../review/host.js';
 import type { Request } from '../review/request.js';
@@ -74,9 +74,9 @@ async function judgePush(host: Host, repo: Repo, push: Push): Promise<Outcome | 
 
   const commits = (await nets).flatMap((net) => net.commits);
   const justFailed = await joinBackground(ctx, commits);
-  // The push has its own words for a block or a failure, but none for what a pass left open.
+  // The push has its own words for a block or a failure, but none for what a pass found.
   for (const news of takeNews(ctx, concerning(commits))) {
-    if (news.result === 'passed' && newsSummary(news)) host.onProgress({ stage: 'note', who: newsText(news, false) });
+    if (news.result === 'passed') host.onProgress({ stage: 'note', who: newsText(news, false) });
   }
   const terms: Terms = { contextAt, justFailed, label: ({ ref }) => pushLabel([ref]) };
   const { results, breakdowns } = await judgeRefs(host, terms, await nets);

@@ -3,6 +3,8 @@ import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
+import { newWorker, Workers } from '../../src/background/workers.js';
+import { Store } from '../../src/store/store.js';
 import { bugIn, withRemote } from '../support/background.mjs';
 import { APPROVE, raises } from '../support/cart.mjs';
 import { isRunning, until } from '../support/processes.mjs';
@@ -70,6 +72,14 @@ test('a worker that sleeps past its time-out is not running, and its answer is n
   release();
   await sleep(3600);
   expect([await states(), isRunning(worker)]).toEqual([[0, 'unread'], false]);
+});
+
+test('a worker that has just ended with its sandbox does not keep the next commit from starting one', async () => {
+  const { box, commit, called } = await clone();
+  const ended = { ...newWorker(process.pid, null, 1000), process: '2-1', namespace: 'a sandbox' };
+  new Workers(new Store(box.path('.git/reviewgate'), expect.unreachable)).records.put(ended.process, ended);
+  await commit({ 'a.js': 'one();\n' });
+  expect(isRunning(await called(1))).toBe(true);
 });
 
 test('the cap holds the worker back, but not a push', async () => {

@@ -147,7 +147,7 @@ export async function statusOf(host: Host, { wait = false } = {}): Promise<Statu
   const left = net && (await findUnpassed(terms, net));
   const commits = net && left ? describeCommits(net, left, queue, underWay) : [];
   const concerns = concerning(net?.commits ?? []);
-  queue.markTold(results.filter(concerns));
+  if (!repo.isReadOnly) queue.markTold(results.filter(concerns));
   const elsewhere = underWay.filter(({ job }) => !concerns(job));
   const status = {
     schemaVersion: 1 as const,

@@ -93,9 +93,10 @@ async function workOnQueue(
 ): Promise<void> {
   let pausedUntil = 0;
   const goesOn = (): boolean => !base.signal.aborted && !presence.dismissed.signal.aborted && programStamp() === stamp;
+  const isTaken = (job: QueuedJob): boolean => queue.isClaimed(job) || workers.isReviewing(job);
   for (let lines = queue.lines(); lines.length > 0 && goesOn(); lines = queue.lines()) {
     await workers.sweep();
-    const line = Date.now() < pausedUntil ? undefined : lines.find((each) => !each.some((job) => queue.isClaimed(job)));
+    const line = Date.now() < pausedUntil ? undefined : lines.find((each) => !each.some(isTaken));
     const claim = line && queue.claim(line);
     const jobs = sharingOne(line ?? []);
     const last = jobs.at(-1);
