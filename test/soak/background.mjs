@@ -140,8 +140,11 @@ class Worktree {
 async function killWorkers(clone, random, isOver) {
   for (await sleep(random.below(2500)); !isOver(); await sleep(random.below(2500))) {
     const signal = random.pick(['SIGKILL', 'SIGTERM']);
+    const isReading = () => clone.processes().some(({ line }) => line.includes('marker-model.sh'));
+    if (random.below(2)) while (!isOver() && !isReading()) await sleep(100);
+    const event = `${signal} to a worker${isReading() ? ', mid-call' : ''}`;
     for (const { pid, line } of clone.processes()) {
-      if (line.includes(' hook worker ') && send(pid, signal)) clone.events.push(`workers sent ${signal}`);
+      if (line.includes(' hook worker ') && send(pid, signal)) clone.events.push(event);
     }
   }
 }

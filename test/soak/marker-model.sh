@@ -1,9 +1,10 @@
 # A reviewer that blocks on each added line that starts with "bug":  sh marker-model.sh <folder>
 # As it answers, it adds the lines that it was shown to <folder>/read. Left by its caller, it hangs until it is ended.
 added=$(awk '/^=== / { file = $2 } /^ *[0-9]+ \+(ok|bug)[0-9]+\(\);$/ { print file, $1, substr($2, 2) }')
-kill -0 $PPID 2>/dev/null || exit 1
+is_left() { [ $(/bin/ps -o ppid= -p $$) != $PPID ]; }
+is_left && exit 1
 sleep 0.6
-while ! kill -0 $PPID 2>/dev/null && [ -d "$1" ]; do sleep 1; done
+while is_left && [ -d "$1" ]; do sleep 1; done
 
 echo "$added" >>"$1/read"
 echo "$added" | awk '
