@@ -1,5 +1,6 @@
 import type { ChangedFile, FileDiff, Hunk, SizedFile } from '../core/change.js';
 import { splitBySize } from '../core/collections.js';
+import { collectGarbage } from '../core/garbage.js';
 import { digest } from '../core/hash.js';
 import { MEGABYTE } from '../core/sizes.js';
 import { compareText } from '../core/text.js';
@@ -70,6 +71,7 @@ export async function* diffBatches(
   const smallestFirst = files.toSorted((a, b) => bothSides(a) - bothSides(b));
   const mostLines = LOADED_FILE_LINES * Math.max(1, (limits.maxFileBytes ?? 0) / LOADED_FILE_BYTES);
   for (const batch of splitBySize(smallestFirst, bothSides, BATCH_BYTES)) {
+    if (batch.some((file) => bothSides(file) > BATCH_BYTES)) collectGarbage();
     for (const part of splitBySize(await compare(repo, batch, limits), ({ lines }) => lines, BATCH_LINES)) {
       yield part
         .map((each) => (each.lines > mostLines || limits.hasEnough?.() ? withoutContent(each.file, 'too-large') : each))
