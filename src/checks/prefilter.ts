@@ -11,7 +11,7 @@ const KEY_HEADER = Buffer.from('PRIVATE KEY');
 const FORMAT =
   /k_live_|whsec_|A[KS]IA|sk-(?:ant|proj|svcacct|admin|or)-|AIza|GOCSPX-|\.eyJ|:\/\/[^ \n/@]{4,1200}@|:x-oauth-basic@/;
 const NAME =
-  /(?:pass(?:word|wd|phrase)?|pwd|secret|(?:api|secret|access|private|auth)[_-]?key|token)["']?\]?[^!-~]{0,120}[:=]/i;
+  /(?:pass(?:word|wd|phrase)?|pwd|secret|(?:api|secret|access|private|auth)[_-]?key|token)\\?["']?\]?[^!-~]{0,120}[:=]/i;
 
 function holdsHint(text: string): boolean {
   return NAME.test(text) || FORMAT.test(text) || mayHoldProviderToken(text);

@@ -8,7 +8,7 @@ import { type AddedLine, addedLines, type Hit, hunkText, toFindings } from './hi
 import { Masker } from './mask.js';
 import { findEnvSecrets } from './secrets/dotenv.js';
 import { isHarmless } from './secrets/harmless.js';
-import { isOwnEnvFile, isTestFile, KEY_FILE } from './secrets/places.js';
+import { isAmongTests, isOwnEnvFile, KEY_FILE } from './secrets/places.js';
 import type { Secret } from './secrets/secret.js';
 
 const titleFor = (kind: string): string => `A secret is being added (${kind})`;
@@ -101,5 +101,5 @@ export async function findSecretsAdded(
 
 /** A private key among a project's tests. A provider's token is never one, since only the provider can make it. */
 export function isTestKey({ file, title }: Pick<Finding, 'file' | 'title'>): boolean {
-  return title === titleFor('private-key') && isTestFile(file ?? '');
+  return title === titleFor('private-key') && isAmongTests(file ?? '');
 }

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { mayHoldSecret } from '../../src/checks/prefilter.js';
 import { findSecretsAdded, isTestKey } from '../../src/checks/secrets.js';
 import { check, diffOf, findingsIn, githubToken, jwt, PROVIDER_TOKENS, privateKey, random } from './support.js';
 
@@ -47,6 +48,8 @@ describe('what is no secret passes', () => {
     ['locales/fr.json', one(yaml, 'password', 'Mot de passe')],
     ['locales/es.json', one(yaml, 'password', 'Contrase&#241;a')],
     ['i18n/de.yml', one(yaml, 'password', '2FA-Kennwort')],
+    ['i18n/de.yml', one(yaml, 'password', 'Kennwort(8-64)')],
+    ['.env', env({ PASSWORD_HINT: 'twelve-letters-or-more' })],
     ['src/form.js', one(yaml, 'forgotPassword', 'login.step2.link')],
     ['docker-compose.yml', one(yaml, 'MYSQL_ROOT_PASSWORD', WEAK)],
     ['compose.dev.yaml', `shopfront:\n${one(yaml, 'POSTGRES_PASSWORD', 'shopfront_dev_2024')}`],
@@ -75,6 +78,15 @@ const REAL_SECRETS = [
   ['.env.development', 'VITE_DB_PASSWORD', strong()],
   ['.env.development', 'NEXT_PUBLIC_CLIENT_SECRET', strong()],
   ['.env.development', 'VITE_DB', url(`app:${strong()}`, 'db.acme.io')],
+  ['.env.development', 'VITE_API_TOKEN', hex(40)],
+  ['.env.development', 'VITE_GITHUB_PAT', hex(40)],
+  ['.env.development', 'REACT_APP_AWS_ACCESS_KEY', random(40)],
+  ['.env', 'MESSAGE_QUEUE_PASSWORD', 'tulips'],
+  ['.env', 'FTP_LOGIN', 'deploy:tulips'],
+  ['.env', 'DB_PASSWORD', 'sunset-in-lisbon'],
+  ['src/queue.js', 'messageBrokerPassword', ['rabbit', 'prod'].join('4')],
+  ['src/messages.py', 'SMTP_PASSWORD', ['mailer', '2023!'].join('')],
+  ['src/db.js', 'password', `ENC(${strong()}`],
   ['.env', 'SMTP_PASS', 'correcthorsebatterystaple'],
   ['.env', 'DB_PASSWORD', 'hunter2'],
   ['.env', 'PGPASSWORD', 'пароль-от-базы'],
@@ -124,6 +136,14 @@ describe('a real secret blocks, and is masked', () => {
     expect(await findSecretsAdded([diffOf(path, text, '', { newText: null, oldText: null })])).not.toEqual([]);
   });
 
+  test.each(['password = "VALUE"', 'os.environ["API_KEY"] = "VALUE"'])('in a cell of a notebook: %s', async (code) => {
+    const value = strong();
+    const text = JSON.stringify({ source: [`${code.replace('VALUE', value)}\n`] });
+    const { findings, masker } = await check([diffOf('a.ipynb', text)]);
+    expect([findings.length, masker.mask(text).includes(value)]).toEqual([1, false]);
+    expect(mayHoldSecret('a.ipynb', Buffer.from(text), { start: 0, end: text.length })).toBe(true);
+  });
+
   test('beside a harmless value on its line', async () => {
     const text = `${one(yaml, 'VITE_API_KEY', strong())}, ${one(yaml, 'password', strong())}`;
     expect(await findingsIn('a.js', text)).toHaveLength(1);
@@ -152,4 +172,7 @@ test("a test's key is a private key among tests", async () => {
   const key = privateKey().lines.join('\n');
   const diffs = [diffOf('test/tls.key', key), diffOf('tls.key', key), diffOf('test/a.js', githubToken())];
   expect((await findSecretsAdded(diffs)).map(isTestKey)).toEqual([true, false, false]);
+  const elsewhere = ['Shop.Tests/a.pem', 'pkg/TestData/a.pem', 'e2e/a.pem', 'latest/a.pem'];
+  const found = await findSecretsAdded(elsewhere.map((path) => diffOf(path, key)));
+  expect(found.map(isTestKey)).toEqual([true, true, true, false]);
 });

@@ -46,6 +46,7 @@ function holdsSecret(name: string, value: string): boolean {
   const lastWord = name.toLowerCase().split(/[_.-]/).at(-1) ?? '';
   const isPlace = /^(?:\.{0,2}\/|~\/|[a-z]+:\/\/)|\.(?:json|pem|key)$/.test(literal);
   if (SECRET_NAME.test(name) && !SETTINGS.has(lastWord) && !isPlace) return true;
+  if (lastWord === 'login' && /^[^\s:/]+:[^\s/]+$/.test(literal)) return true;
   return looksGenerated(literal) && (!IDENTIFIERS.has(lastWord) || /secret|session|token/i.test(name));
 }
 

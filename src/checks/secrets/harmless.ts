@@ -7,15 +7,20 @@ import { isGuessable, looksGenerated } from './values.js';
 const PUBLIC_NAME =
   /^(?:VITE|REACT_APP|VUE_APP|NG_APP|GATSBY|STORYBOOK|(?:(?:NEXT|NUXT|EXPO|PLASMO)_)?PUBLIC)_|publishable|(?:public|anon|site)[_-]?(?:api[_-]?)?(?:key|token)$/i;
 /** A public prefix does not make these public. It leaks them. */
-const PRIVATE_NAME = /pass|pwd|secret|private|service[_-]?role|admin|master|server[_-]?key|signing|mnemonic/i;
-const LABEL_NAME = /label|hint|placeholder|title|message|error|prompt|forgot|invalid/i;
+const PRIVATE_NAME =
+  /pass|pwd|secret|private|service[_-]?role|admin|master|server[_-]?key|signing|mnemonic|access[_-]?key|_pat$|(?:api|auth|bearer|refresh|bot|github|gitlab|npm)[_-]?token/i;
+/** As in `PASSWORD_HINT` and `forgotPassword`, but not `MESSAGE_QUEUE_PASSWORD`. */
+const LABEL_NAME =
+  /(?:label|hint|placeholder|title|message|error|prompt|forgot|invalid)(?:[_.-]?(?:pass(?:word|phrase)|token|api[_-]?key))?$/i;
+/** People put a year or a number in their passwords. */
+const CHOSEN = /\d{4}|\d\d\W*$/;
 const FIREBASE_CLIENT = /authDomain|auth_domain|messaging_?Sender_?Id|mobilesdk_app_id|GCM_SENDER_ID/i;
 /** DocSearch's settings, which hold Algolia's key for searching and end up in every page. */
 const SEARCH_BOX = /(?:algolia: ?|docsearch\()\{[^}]*$/i;
 const SAYS_PRODUCTION = /^[^#\n]{0,80}(?:ENV|ENVIRONMENT|PROFILES_ACTIVE)["']?[ \t]{0,9}[=:][ \t]{0,9}["']?prod/im;
 const SERVER =
   /([\w.-]{0,60}?)(?:host(?:name)?|server|url|uri|endpoint)["']? ?[=:] ?["']?(?:[\w:+]{2,30}:\/\/)?(?:[^\s@/]{1,200}@)?([\w.-]{1,253})/gi;
-const ASSIGNED_TO = /([\w.-]+)(?:["']?\]?(?:: ?\w+)?\s*(?::=|=>|[:=])\s*["'`]?|<\/key>\s*<string>)$/;
+const ASSIGNED_TO = /([\w.-]+)(?:\\?["']?\]?(?:: ?\w+)?\s*(?::=|=>|[:=])\s*\\?["'`]?|<\/key>\s*<string>)$/;
 const YEAR_SECONDS = 365 * 24 * 3600;
 const NAME_ROOM = 160;
 /** How far from a value the settings that go with it are looked for. */
@@ -58,7 +63,8 @@ function isPublicByDesign({ kind, guessed, value, name, before, after }: Sightin
 
 function isLabel({ kind, guessed, value, name, path }: Sighting): boolean {
   if (!guessed || kind === 'url-password') return false;
-  return (isTranslation(path) || LABEL_NAME.test(name)) && !looksGenerated(value.replace(/&#?\w+;|%\w+/g, ' '));
+  const words = value.replace(/&#?\w+;|%\w+|\([\d+-]{1,7}\)/g, ' ');
+  return (isTranslation(path) || LABEL_NAME.test(name)) && !looksGenerated(words) && !CHOSEN.test(words);
 }
 
 /** In a SealedSecret, what stands under `encryptedData` is ciphertext with no prefix of its own. */

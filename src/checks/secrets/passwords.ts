@@ -3,10 +3,11 @@ import { isNoSecret, looksGenerated, readsAsWords } from './values.js';
 
 const NAME = /(pass(?:word|wd|phrase)|_pass|_pwd|secret|(?:api|secret|access|private|auth)[_-]?key|token)/.source;
 const TYPE = /(?:: ?(?:string|str|&str))?/.source;
-const QUOTED = /[ \t]{0,40}(?::=|=>|[:=])[ \t]{0,40}(["'`])([^\s"'`\\]{8,256})\2/.source;
+/** The quotes are escaped where code stands in a string, as in a notebook. */
+const QUOTED = /[ \t]{0,40}(?::=|=>|[:=])[ \t]{0,40}(\\?["'`])([^\s"'`\\]{8,256})\2/.source;
 /** As in `.env`, INI, YAML and shell files. */
 const BARE = /(?:=|: )([^\s"'`\\,;()[\]{}<>]{8,256})(?=[ \t]{0,40}(?:#|\\?$))/.source;
-const ASSIGNMENT = new RegExp(`${NAME}(?:["']?\\]?${TYPE}${QUOTED}|${BARE})`, 'dgim');
+const ASSIGNMENT = new RegExp(`${NAME}(?:(?:\\\\?["'])?\\]?${TYPE}${QUOTED}|${BARE})`, 'dgim');
 const URL_LOGIN = /:\/\/([^\s:/@"'`\\]{0,100}):([^\s/@"'`\\]{3,200})@([\w.-]{1,253})/dg;
 
 const MADE_UP = /passw|p[a@]ssw[o0]|secret|token|api.?key|test|fake|dummy|sample|mock|demo|12345|abcde|foo.?bar/i;

@@ -1,6 +1,7 @@
 // What kind of file a value is in, going by its path.
 
 const TEST = /(?:^|\/)(?:(?:__)?(?:tests?|specs?|fixtures?|mocks?)(?:__)?\/|testdata\/|test_)|[._](?:test|spec)\./;
+const TEST_FOLDER = /(?:^|[/._-])(?:tests?|testing|test(?:data|certs?|keys?)|fixtures?|e2e)[/._-]|^t\//i;
 export const ENV_FILE = /(?:^|\/)\.env(?:\.[\w.-]+)?$/;
 export const SHARED_ENV_FILE =
   /[.-](?:example|sample|template|tmpl|tpl|dist|defaults?|schema|test|ci|vault|enc|gpg|age|[jt]s|md)$|\.env\.(?:example|sample|template)\.[\w.-]+$/i;
@@ -17,6 +18,8 @@ const DEVELOPMENT = anyWord(
 );
 
 export const isTestFile = (path: string): boolean => TEST.test(path);
+/** Wider than `isTestFile`, which lets a password through: this only tells what a published key was made for. */
+export const isAmongTests = (path: string): boolean => isTestFile(path) || TEST_FOLDER.test(path);
 export const isTranslation = (path: string): boolean => TRANSLATION.test(path);
 
 /** A dotenv file whose name does not say that it is meant to be shared. */

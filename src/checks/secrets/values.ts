@@ -5,7 +5,7 @@ const UUID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/i;
 
 /** By the prefix that each tool writes: sops, Jasypt, ejson, dotenvx, Vault, Pulumi, Spring, AWS KMS, OpenSSL, Ansible. */
 const CIPHERTEXT =
-  /^(?:ENC[[(]|EJ\[\d:|encrypted:[\w+/]{40}|vault:v\d+:|v1:[\w+/]{16}:|\{cipher\}|AQICAH|U2FsdGVkX1|\$ANSIBLE_VAULT;)/;
+  /^(?:ENC\[|ENC\(.*\)$|EJ\[\d:|encrypted:[\w+/]{40}|vault:v\d+:|v1:[\w+/]{16}:|\{cipher\}|AQICAH|U2FsdGVkX1|\$ANSIBLE_VAULT;)/;
 const PASSWORD_HASH =
   /^(?:\$(?:2[aby]|[156y]|apr1|argon2\w*|scrypt|pbkdf2[\w-]*)\$|(?:pbkdf2|scrypt|argon2)\w*[$:].*\$)/;
 /** The name of a secret in a store, not its value. */
@@ -15,7 +15,7 @@ const REFERENCE =
 const PUBLISHABLE =
   /^(?:pk_(?:live|test)_|pk\.eyJ|phc_|sb_publishable_|public-token-|pub[\da-f]{32}$|age1[a-z\d]{58}$|ssh-(?:rsa|ed25519) |https:\/\/\w+@[\w.-]*sentry[\w.-]*\/\d+$)/;
 const INSTRUCTION =
-  /(?:change|replace|fill|set)[-_ ]?(?:me|this|it|with|in)(?![a-z])|[-_ ]here(?![a-z])|not[-_ ]?(?:a[-_ ]?)?(?:real|set|used)|(?<![a-z])(?:todo|tbd|fixme|unused)(?![a-z])/i;
+  /(?:change|replace|fill|(?<![a-z])set)[-_ ]?(?:me|this|it|with|in)(?![a-z])|[-_ ]here(?![a-z])|not[-_ ]?(?:a[-_ ]?)?(?:real|set|used)|(?<![a-z])(?:todo|tbd|fixme|unused)(?![a-z])/i;
 
 /** Words that say that a password is not for real use. */
 const THROWAWAY = /dev|local|test|demo|dummy|sample|fake|insecure|unsafe/i;
