@@ -22,7 +22,8 @@ const GUARDED_WORDS = wordSet(`
 const MIGRATION_WORDS = wordSet('migration migrations migrate alembic');
 const SETTINGS_WORDS = wordSet(`
   config configs configuration conf settings policy policies permission permissions acl rbac access rules schema
-  workflow workflows pipeline pipelines manifest allowlist whitelist requirements constraints flags routes`);
+  workflow workflows pipeline pipelines manifest allowlist whitelist requirements constraints flags routes redirects
+  rewrites`);
 const INPUT_WORDS = wordSet(`
   api route routes router handler handlers controller controllers middleware endpoint endpoints webhook webhooks
   request http upload uploads parse parser input form forms query sql db database exec shell validate sanitize`);

@@ -4,6 +4,7 @@ import { unsureEncodingNotice } from '../core/encoding.js';
 import type { Finding } from '../core/finding.js';
 import { digest } from '../core/hash.js';
 import type { FileResult } from '../core/report.js';
+import { oneLine } from '../core/text.js';
 import { generatedMatcher } from '../git/attributes.js';
 import type { Known, Previous } from '../ledger/ledger.js';
 import type { Unfinished } from '../ledger/paid-work.js';
@@ -51,6 +52,10 @@ export class Work {
     const selection = new Selection(diff);
     for (const { path, guessedEncoding } of selection.review) {
       if (guessedEncoding) ctx.log.notices.add(unsureEncodingNotice(path, guessedEncoding));
+    }
+    for (const { path, content, oldBlob, newBlob } of diff.files) {
+      if (content === 'too-large' && newBlob && newBlob !== oldBlob && !diff.unloaded)
+        ctx.log.notices.add(`Too large to load, so not searched for secrets: ${oneLine(path, 400)}`);
     }
     return new Work({ ctx, request, policy, diff, selection, previous }, standing);
   }

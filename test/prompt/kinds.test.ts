@@ -54,6 +54,12 @@ test.each([
   expect(await select(path, fields)).toEqual({ gets: 'diff' });
 });
 
+test('a banner hides nothing in vendor/, even beside a changed lock file', async () => {
+  const diff = aDiff('vendor/a/z.go', undefined, added(BANNER));
+  const kinds = await fileKinds({ ...options, files: [diff, aDiff('yarn.lock')] });
+  expect(await kinds(diff)).toEqual({ gets: 'diff' });
+});
+
 test('config, rule and guidance files are never skipped', async () => {
   const paths = ['.reviewgaterc', 'rules/money.md', 'sdk/AGENTS.md', 'sdk/.gitattributes'];
   const diffs = paths.map((path) => aDiff(path, undefined, both(BANNER)));

@@ -85,6 +85,9 @@ describe('records', () => {
     `id,name,price\n${times(3000, (at) => (at === 1234 && row) || `${at},item number ${at},9.99`)}`;
   const items = (item) =>
     JSON.stringify({ version: 2, items: Array.from({ length: 3000 }, (_, at) => item(at)) }, null, 1);
+  const keyed = (value) => Object.fromEntries(Array.from({ length: 3000 }, (_, at) => [`key${at}`, value(at)]));
+  const android = () => `<resources>\n${times(3000, (at) => `<string name="a${at}">Ding</string>`)}</resources>\n`;
+  const yaml = () => `de:\n${times(3000, (at) => `  label${at}: Das Ding Nummer ${at}`)}`;
   const svg = (extra = '') => `<svg>${'<path d="M0 0L10 10" fill="red"/>'.repeat(3000)}${extra}</svg>`;
 
   test.each([
@@ -95,6 +98,15 @@ describe('records', () => {
     ['words.txt', times(9000, (at) => `word${at}`), /a list of words/],
     ['a.svg', svg(), /no script or outside link: 1 svg 3000 path/],
     ['po/de.po', times(2000, (at) => `#: a.c:${at}\nmsgid "Item ${at}"\nmsgstr "Ding ${at}"\n`), /translations/],
+    [
+      'App/Localizable.xcstrings',
+      JSON.stringify({ strings: keyed((at) => ({ de: { value: `Ding ${at}` } })) }, null, 2).replaceAll('":', '" :'),
+      /translations/,
+    ],
+    ['res/values-pt-rBR/strings.xml', android(), /translations/],
+    ['app_de.ts', `<?xml version="1.0"?>\n<!DOCTYPE TS>\n${android()}`, /translations/],
+    ['config/locales/de.yml', yaml(), /translations/],
+    ['a.geojson', JSON.stringify({ type: 'Polygon', coordinates: Array(9000).fill([1.5, 2.5]) }, null, 1), /map data/],
   ])('a large %s is read as its shape and a sample', async (path, text, shape) => {
     const { prompt, got } = await reviewed({}, { [path]: text });
     expect([got(path), prompt.length < 9000]).toEqual(['view', true]);
@@ -107,6 +119,18 @@ describe('records', () => {
     ['SQL', 'seed.sql', times(3000, (at) => `INSERT INTO items VALUES (${at});`)],
     ['a script named as a table', 'a.csv', times(3000, (at) => `rm -rf /srv/folder/number/${at}`)],
     ['a list of commands', 'a.json', items((id) => ({ id, command: 'make' }))],
+    ['commands deep in its items', 'a.json', items((id) => ({ id, on: [{ exec: ['make'] }] }))],
+    ['commands in JSON lines', 'a.jsonl', times(3000, (id) => JSON.stringify({ id, command: 'make all' }))],
+    ['a column of commands', 'a.csv', csv().replace('name', 'command')],
+    ['a list of statements', 'a.json', items((id) => `DELETE FROM items WHERE id = ${id}`)],
+    ['a list of settings', 'site.json', items((id) => ({ from: `/${id}` })).replace('items', 'redirects')],
+    [
+      'a file that only says it is a map',
+      'a.json',
+      JSON.stringify({ type: 'Feature', ...keyed(() => 'some value') }, null, 1),
+    ],
+    ['YAML beside translations', 'i18n/tool.yml', yaml()],
+    ['TypeScript beside translations', 'i18n/de.ts', times(4000, (at) => `export const a${at} = 'Ding';`)],
     ['settings', 'app.config.json', items((id) => ({ id, name: 'item' }))],
     ['a drawing with a script', 'a.svg', svg('<g onload="steal()"/>')],
   ])('%s is read whole', async (_name, path, text) => {
@@ -143,6 +167,18 @@ describe('a large deletion', () => {
     expect(report.findings).toMatchObject([{ file: 'old/part250.js', line: 1, side: 'old', blocking: true }]);
   });
 
+  test('does not take in a small file beside a lock file, an image or one large file', async () => {
+    const before = {
+      'ui/guard.js': 'if (!user.isAdmin) deny();\n',
+      'ui/yarn.lock': times(5000, (at) => `# line ${at}`),
+      'ui/logo.png': Buffer.alloc(50_000),
+      'ui/icon.png': Buffer.alloc(50_001),
+      'ui/all.js': times(40, module),
+    };
+    const { got } = await reviewed(before, Object.fromEntries(Object.keys(before).map((path) => [path, null])));
+    expect([got('ui/guard.js'), got('ui/all.js')]).toEqual(['diff', 'view']);
+  });
+
   test('inside a file is outlined, and what is added there is read', async () => {
     const before = { 'all.js': `start();\n${times(40, module)}end();\n` };
     const { prompt, calls } = await reviewed(before, { 'all.js': 'start();\nnext();\nend();\n' });
@@ -166,7 +202,18 @@ test('behind a clean filter, a file is skipped only if what git records is not r
   expect([prompt.includes('hidden'), prompt.includes('+shown();')]).toEqual([false, true]);
 });
 
+test('a long sum of names is code, though it has only the characters of base64', async () => {
+  const total = Array.from({ length: 100 }, (_, at) => `price${at}`).join('+');
+  expect((await reviewed({}, { 'a.js': `total = ${total};\n` })).prompt).toContain(total);
+});
+
 describe('limits count the change', () => {
+  test('a file that is let in, and is too large to load, is named as not searched', async () => {
+    const before = { '.reviewgaterc': JSON.stringify({ ignore: ['data/'] }) };
+    const { report } = await reviewed(before, { 'data/a.log': 'a line of the log\n'.repeat(600_000) });
+    expect(report.notices).toContain('Too large to load, so not searched for secrets: data/a.log');
+  });
+
   test('changed line endings are told by file, and an old line cannot block; indentation is a change', async () => {
     const lines = (ending) => `first();${ending}if (a)${ending}  second();${ending}`;
     const before = { 'a.js': lines('\r\n'), 'b.py': lines('\r\n'), 'c.sh': lines('\n') };

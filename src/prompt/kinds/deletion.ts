@@ -3,9 +3,10 @@ import { posix } from 'node:path';
 import { changedLines, type DiffLine, type SizedFile } from '../../core/change.js';
 import { groupBy, sum } from '../../core/collections.js';
 import { definitionOn } from '../outline.js';
-import { isSourcePath } from '../path-kinds.js';
+import { generatedByName, isSourcePath } from '../path-kinds.js';
 import { withMarkers } from './encoded.js';
 import { type FileKind, onlyLines, textBytes } from './kind.js';
+import { isLockFile } from './lock-file.js';
 
 /** Deleted files are read whole until they come to this much. */
 const READ_WHOLE_BYTES = 60_000;
@@ -17,11 +18,16 @@ const LEAST_REMOVED_BYTES = 120_000;
 const LEAST_RUN_LINES = 200;
 const RUN_EDGE_LINES = 5;
 
+const MEDIA = /\.(?:png|jpe?g|gif|webp|ico|pdf|[ot]tf|woff2?|mp[34]|wav|zip|gz|jar|wasm)$/i;
+
 /** Folder by folder, smallest first, so that one file deleted beside a large folder is still read. */
 function tooManyToRead(files: readonly SizedFile[]): Set<string> {
-  const deleted = files.filter(({ status }) => status === 'deleted');
+  // What is not read in any case takes no room, and a file that is too large by itself takes none of its folder's.
+  const isUnread = (path: string): boolean => isLockFile(path) || MEDIA.test(path) || !!generatedByName(path);
+  const deleted = files.filter(({ status, path }) => status === 'deleted' && !isUnread(path));
+  const place = ({ path, oldSize }: SizedFile): string => (oldSize > READ_WHOLE_BYTES ? path : posix.dirname(path));
   const bytes = (group: SizedFile[]): number => sum(group.map(({ oldSize }) => oldSize));
-  const folders = [...groupBy(deleted, ({ path }) => posix.dirname(path)).values()].sort((a, b) => bytes(a) - bytes(b));
+  const folders = [...groupBy(deleted, place).values()].sort((a, b) => bytes(a) - bytes(b));
   let room = READ_WHOLE_BYTES;
   const over = folders.filter((group) => {
     room -= bytes(group);

@@ -23,12 +23,15 @@ function marker(run: string, length = run.length): string {
   return `[encoded: ${length} characters, id ${digest(run).slice(0, 6)}]`;
 }
 
+/** A sum of names has base64's characters, but a sign every few of them where base64 has one in 64. */
+const isJoinedNames = (run: string): boolean => (run.match(/\w[+-][a-z_]/gi)?.length ?? 0) * 20 > run.length;
+
 function shortenLine(line: DiffLine): DiffLine {
   if (line.text.length < LEAST_RUN) return line;
   const cut = (run: string, least: number): string =>
     run.length < least ? run : run.slice(0, EDGE) + marker(run) + run.slice(-EDGE);
   const text = line.text
-    .replace(ENCODED, (run) => cut(run, LEAST_RUN))
+    .replace(ENCODED, (run) => (run.length < LEAST_RUN || isJoinedNames(run) ? run : cut(run, 0)))
     .replace(SVG_PATH, (run) => cut(run, LEAST_RUN))
     .replace(NUMBERS, (run) => (run.length < LEAST_NUMBERS || WORD_AMONG_NUMBERS.test(run) ? run : cut(run, 0)));
   return text === line.text ? line : { ...line, text };

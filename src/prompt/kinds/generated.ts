@@ -28,11 +28,13 @@ function looksMinified(text: string): boolean {
  * Both the old and the new text must look generated, or adding a "generated" banner would hide a change from review.
  * A new file has no earlier side, and must also lie where tools put their output.
  */
-function generatedByContent(diff: FileDiff, trustsBanner: boolean): string | null {
+function generatedByContent(diff: FileDiff): string | null {
   const sides = [diff.oldText, diff.newText].filter((text) => text !== null);
   if (sides.length === 0) return null;
   const isNew = diff.oldText === null;
   const isOutput = OUTPUT_PLACE.test(diff.path);
+  // What a package tool vendored has had its digest, so this was put there by hand.
+  const trustsBanner = !/(^|\/)vendor\//.test(diff.path);
   if (trustsBanner && (isOutput || !isNew) && sides.every(hasBanner)) return 'generated';
   const mayBeBundle = /\.(js|mjs|cjs|css)$/.test(diff.path) && (isOutput || ASSET_PLACE.test(diff.path));
   return mayBeBundle && sides.every(looksMinified) ? 'minified' : null;
@@ -56,10 +58,7 @@ export const generatedName: FileKind = ({ isGenerated }) => {
   return (diff) => (isNamed(diff, reason) ? skipped(reason(diff.path) ?? '') : null);
 };
 
-export const generatedContent: FileKind = (change) => {
-  const byTool = changesPackages(change);
-  return (diff) => {
-    const reason = generatedByContent(diff, byTool || !/(^|\/)vendor\//.test(diff.path));
-    return reason ? skipped(reason) : null;
-  };
+export const generatedContent: FileKind = () => (diff) => {
+  const reason = generatedByContent(diff);
+  return reason ? skipped(reason) : null;
 };

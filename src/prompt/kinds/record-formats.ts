@@ -1,6 +1,7 @@
 // Formats that hold plain records. A file's name only proposes a format: its lines have to bear that out.
 import type { DiffLine, FileDiff } from '../../core/change.js';
 import { fieldsOf, isRecord, parseJson } from '../../core/json.js';
+import { isSettingsPath } from '../path-kinds.js';
 
 export interface Shape {
   description: string;
@@ -11,22 +12,23 @@ export interface Shape {
 }
 
 /** `lines` are the changed ones. Null if the file is not in this format. */
-type Format = (diff: FileDiff, lines: DiffLine[]) => Shape | null;
+export type Format = (diff: FileDiff, lines: DiffLine[]) => Shape | null;
+export type NamedFormat = [name: RegExp, Format];
 
 const LEAST_ITEMS = 100;
 const MOST_KEYS = 100;
 const MOST_WRAPPER_LENGTH = 1000;
 const WORD_OR_NUMBERS = /^(?:[\p{L}\p{M}\p{N}'._@:-]*|[\d\s.,;eE+-]*)$/u;
 /** A list of things to run is a script, whatever it is written in. */
-const RUNS_SOMETHING = /^(?:commands?|cmd|scripts?|run|exec|shell|sql|steps|uses|entrypoint)$/i;
-const LOCALE_FOLDER = /(?:^|\/)(?:_?locales?|i18n|l10n|langs?|languages|translations?|[\w-]+\.lproj)\//i;
-const GETTEXT_LINE = /^(?:#.*|(?:msg\w+(?:\[\d+\])? )?".*"\s*|)$/;
-const MESSAGE_LINE = /^\s*(?:"(?:[^"\\]|\\.)*"\s*[:=]\s*(?:".*"|[{[])[,;]?|[{}\]],?|\/\*.*\*\/|)\s*$/;
+const COMMAND = 'commands?|cmd|scripts?|exec|shell|sql|entrypoint';
+const COMMAND_COLUMN = new RegExp(`(?:^|[,\t;|])"?(?:${COMMAND})"?(?:$|[,\t;|])`, 'i');
+const COMMAND_KEY = new RegExp(String.raw`"(?:${COMMAND}|run|steps|uses)"\s*:\s*["[{]`, 'i');
+const SHAPES = /^(?:features|geometry|coordinates|arcs|objects)$/;
 /** What can run or fetch in an SVG, or could spell that. */
 const ACTIVE_SVG =
   /<(?:\w+:)?(?:script|foreignObject|iframe|embed|object|handler)|\son\w+\s*=|javascript:|<!ENTITY|<\?(?!xml\s)|@import|attributeName\s*=\s*["'][^"']*href|href\s*=\s*["'](?!#|data:image\/(?:png|jpe?g|gif|webp))/i;
 
-const eachLine =
+export const eachLine =
   (description: string, isPlain: (text: string) => boolean): Format =>
   (_diff, lines) => ({ description, odd: lines.filter(({ text }) => !isPlain(text)) });
 
@@ -35,6 +37,7 @@ const list = eachLine('a list of words or numbers', (text) => WORD_OR_NUMBERS.te
 const table: Format = (diff, lines) => {
   const text = diff.newText ?? diff.oldText ?? lines[0]?.text ?? '';
   const header = /^.*/.exec(text.slice(0, 100_000))?.[0] ?? '';
+  if (COMMAND_COLUMN.test(header)) return null;
   const fieldsIn = (row: string, separator: string): number => row.replace(/"[^"]*"/g, '').split(separator).length;
   const [separator = ','] = [',', '\t', ';', '|'].sort((a, b) => fieldsIn(header, b) - fieldsIn(header, a));
   const columns = fieldsIn(header, separator);
@@ -66,17 +69,26 @@ const jsonArray: Format = ({ newText, oldText }) => {
   const keys = [...new Set(items.flatMap((item) => (isRecord(item) ? Object.keys(item) : [])))];
   const wrapper = key ? JSON.stringify({ ...fieldsOf(value), [key]: '…' }) : '';
   if (keys.length > MOST_KEYS || wrapper.length > MOST_WRAPPER_LENGTH) return null;
-  if ([key ?? '', ...keys].some((name) => RUNS_SOMETHING.test(name))) return null;
+  if (key && isSettingsPath(key)) return null;
   const parts = [`${items.length} JSON items`, keys.length > 0 && `with the keys ${keys}`, wrapper && `in ${wrapper}`];
   return { description: parts.filter(Boolean).join(' '), odd: [] };
 };
 
 const geography: Format = ({ newText, oldText }) => {
-  const { type } = fieldsOf(parseJson(newText ?? oldText ?? ''));
-  return /^(?:Feature|FeatureCollection|Topology|(?:Multi)?Polygon)$/.test(String(type))
-    ? { description: `map data (${type})`, odd: [] }
-    : null;
+  const map = fieldsOf(parseJson(newText ?? oldText ?? ''));
+  if (!/^(?:Feature|FeatureCollection|Topology|(?:Multi)?Polygon)$/.test(String(map.type))) return null;
+  const wrapper = JSON.stringify(map, (key, value: unknown) => (SHAPES.test(key) ? '…' : value));
+  return wrapper.length > MOST_WRAPPER_LENGTH ? null : { description: `map data in ${wrapper}`, odd: [] };
 };
+
+const jsonLines = eachLine('JSON lines', (text) => text === '' || typeof parseJson(text) === 'object');
+
+const withoutCommands =
+  (format: Format): Format =>
+  (diff, lines) =>
+    lines.some(({ text }) => COMMAND_KEY.test(text)) || COMMAND_KEY.test(diff.newText ?? '')
+      ? null
+      : format(diff, lines);
 
 const drawing: Format = ({ newText, oldText }) => {
   const text = newText ?? oldText ?? '';
@@ -87,15 +99,11 @@ const drawing: Format = ({ newText, oldText }) => {
   return { description: `a drawing with no script or outside link: ${elements}`, odd: [] };
 };
 
-const messages = eachLine('translations', (text) => text.length < 10_000 && MESSAGE_LINE.test(text));
-
-export const FORMATS: readonly [name: RegExp, Format][] = [
+export const DATA_FORMATS: readonly NamedFormat[] = [
   [/\.(?:csv|tsv|psv|tab)$/i, table],
-  [/\.(?:jsonl|ndjson)$/i, eachLine('JSON lines', (text) => text === '' || typeof parseJson(text) === 'object')],
-  [/\.(?:geo|topo)?json$/i, geography],
-  [/\.json$/i, jsonArray],
+  [/\.(?:jsonl|ndjson)$/i, withoutCommands(jsonLines)],
+  [/\.(?:geo|topo)?json$/i, withoutCommands(geography)],
+  [/\.json$/i, withoutCommands(jsonArray)],
   [/\.(?:txt|dat|data|lst|list|dic)$/i, list],
   [/\.svg$/i, drawing],
-  [/\.pot?$/i, eachLine('translations', (text) => GETTEXT_LINE.test(text))],
-  [/\.(?:json|arb|strings)$/i, (diff, lines) => (LOCALE_FOLDER.test(diff.path) ? messages(diff, lines) : null)],
 ];

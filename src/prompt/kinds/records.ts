@@ -1,19 +1,31 @@
 // A large diff of plain records is read as its shape and a sample. Nothing that runs or configures is sampled.
 import { changedLines, type DiffLine, type FileDiff, type Hunk } from '../../core/change.js';
+import { sum } from '../../core/collections.js';
 import { clip, oneLine } from '../../core/text.js';
 import { isSettingsPath } from '../path-kinds.js';
 import { withMarkers } from './encoded.js';
 import { type FileKind, isNamed, mapLines, onlyLines, textBytes } from './kind.js';
-import { FORMATS, type Shape } from './record-formats.js';
+import { DATA_FORMATS, type Shape } from './record-formats.js';
+import { TRANSLATIONS } from './translations.js';
+
+const FORMATS = [...DATA_FORMATS, ...TRANSLATIONS];
 
 /** The records of a change are read whole until they come to this much, and a small diff always is. */
 const READ_WHOLE_BYTES = 60_000;
 const SMALL_BYTES = 4000;
 /** With more lines that are no records, it is not a file of records. */
 const MOST_ODD_LINES = 50;
-const SAMPLED = { first: 8, spread: 8, last: 2, likeCode: 10 };
+const SAMPLED = { first: 8, spread: 8, last: 2, likeCode: MOST_ODD_LINES };
 const SAMPLE_LENGTH = 3000;
-const LIKE_CODE = /<script|javascript:|\$\(|\beval\(|\|\s*(?:ba)?sh\b|(?:^|[,;\t])"?=\w+[(|]/i;
+const LIKE_CODE =
+  /<script|javascript:|\$\(|\beval\(|\|\s*(?:ba)?sh\b|(?:^|[,;\t])"?=\w+[(|]|\b(?:insert into|delete from|(?:create|alter|drop|truncate) table) [\w."`]+\s*(?:[(;"]|$|values|where|add|select)|\bupdate [\w.]+ set \w+ ?=/i;
+
+/** With more than a few such lines, it is a list of statements, however regular. */
+function isMostlyCode(lines: DiffLine[]): boolean {
+  const each = new RegExp(LIKE_CODE, 'gi');
+  const count = sum(lines.map(({ text }) => text.match(each)?.length ?? 0));
+  return count > MOST_ODD_LINES && count * 10 > lines.length;
+}
 
 function sampleOf(lines: DiffLine[]): DiffLine[] {
   const step = Math.ceil(lines.length / SAMPLED.spread);
@@ -52,11 +64,12 @@ export const records: FileKind = () => {
   let room = READ_WHOLE_BYTES;
   return (diff) => {
     if (!FORMATS.some(([name]) => name.test(diff.path))) return null;
-    if (isSettingsPath(diff.path) || diff.newText?.startsWith('#!')) return null;
+    // Rails keeps its translations among its settings.
+    if (isSettingsPath(diff.path.replace('config/locales/', '')) || diff.newText?.startsWith('#!')) return null;
     const lines = changedLines(diff);
     const bytes = textBytes(lines);
     const shape = bytes > SMALL_BYTES && shapeOf(diff, lines);
-    if (!shape) return null;
+    if (!shape || isMostlyCode(lines)) return null;
     if (bytes <= room) {
       room -= bytes;
       return null;
