@@ -139,6 +139,19 @@ async function* memory() {
   large.seed(catalogues('before'));
   large.stage(catalogues('after'));
   yield peakMemory('peak memory, a line in each of nine 5 MB files', large);
+
+  const unusual = new Project();
+  const files = (edit) => ({
+    // "Chinese message", in GBK.
+    'gbk.po': Buffer.from(
+      `${'msgstr "\xd6\xd0\xce\xc4\xcf\xfb\xcf\xa2 and a few more words"\n'.repeat(200_000)}# ${edit}\n`,
+      'latin1',
+    ),
+    'short.txt': `${'123\n'.repeat(1_500_000)}${edit}\n`,
+  });
+  unusual.seed(files('before'));
+  unusual.stage(files('after'));
+  yield peakMemory('peak memory, a line in 8 MB of GBK and in 1,500,000 lines', unusual);
 }
 
 function withFindings(count) {

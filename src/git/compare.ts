@@ -1,6 +1,6 @@
 // Two ways to compare a file's versions: decoded in memory, or by git alone where they are too large for that.
 import type { FileDiff, SizedFile } from '../core/change.js';
-import { type Decoded, decodeVersions } from '../core/encoding.js';
+import { type Decoded, decodeVersions, isLegacyText } from '../core/encoding.js';
 import { changedBlobs, LINK_MODE, SUBMODULE_MODE } from './changes.js';
 import { type Compared, comparedIn, diffTexts } from './hunks.js';
 import { withObjectsOnly } from './isolation.js';
@@ -68,6 +68,12 @@ async function startOf(place: GitPlace, blob: string): Promise<Buffer> {
   const end = stdout.lastIndexOf('\n', SAMPLE_BYTES - 1) + 1;
   // UTF-16 is known by its zeros and an even length.
   return stdout.subarray(0, end === 0 || stdout.includes(0) ? SAMPLE_BYTES : end);
+}
+
+/** Whether both versions start in a legacy code page. */
+export async function staysLegacy(repo: Repo, { oldBlob, newBlob }: SizedFile): Promise<boolean> {
+  if (!oldBlob || !newBlob) return false;
+  return (await Promise.all([startOf(repo, oldBlob), startOf(repo, newBlob)])).every(isLegacyText);
 }
 
 /** Only the patch is loaded, and only if it has at most `mostBytes`. */

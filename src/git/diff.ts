@@ -1,11 +1,11 @@
 import type { ChangedFile, FileDiff, Hunk, SizedFile } from '../core/change.js';
-import { splitBySize } from '../core/collections.js';
+import { splitBySize, sum } from '../core/collections.js';
 import { collectGarbage } from '../core/garbage.js';
 import { digest } from '../core/hash.js';
 import { MEGABYTE } from '../core/sizes.js';
 import { compareText } from '../core/text.js';
 import { changedBlobs } from './changes.js';
-import { type Comparison, compareInGit, compareInMemory, withoutContent } from './compare.js';
+import { type Comparison, compareInGit, compareInMemory, staysLegacy, withoutContent } from './compare.js';
 import { wholeFileHunks } from './hunks.js';
 import { describeObjects, fetchMissingBlobs, lostObject } from './objects.js';
 import type { Repo } from './repo.js';
@@ -21,6 +21,7 @@ export interface DiffLimits {
 export const LOADED_FILE_BYTES = 10 * MEGABYTE;
 export const LOADED_FILE_LINES = 500_000;
 const BATCH_BYTES = 4 * MEGABYTE;
+const UNCOLLECTED_BYTES = 6 * MEGABYTE;
 const BATCH_LINES = 100_000;
 
 function counted(hunks: Hunk[]): Pick<FileDiff, 'hunks' | 'added' | 'removed'> {
@@ -59,7 +60,14 @@ async function compare(repo: Repo, files: SizedFile[], limits: DiffLimits): Prom
     size > most || (oldSize > most && (!newBlob || size > oldSize / 2));
   // A huge file is a batch of its own.
   const huge = files.find(isHuge);
-  return huge ? [await compareInGit(repo, huge, most)] : compareInMemory(repo, files, most);
+  if (huge) return [await compareInGit(repo, huge, most)];
+  // Decoding a legacy code page takes several times the memory that UTF-8 does.
+  const large = files.find((file) => bothSides(file) > BATCH_BYTES);
+  if (large && (await staysLegacy(repo, large))) {
+    const compared = await compareInGit(repo, large, most);
+    if (compared.file.content === 'text') return [compared];
+  }
+  return compareInMemory(repo, files, most);
 }
 
 /** The diffs, a few megabytes at a time, so that the caller can keep only what it needs. Smaller files come first. */
@@ -70,8 +78,14 @@ export async function* diffBatches(
 ): AsyncGenerator<FileDiff[]> {
   const smallestFirst = files.toSorted((a, b) => bothSides(a) - bothSides(b));
   const mostLines = LOADED_FILE_LINES * Math.max(1, (limits.maxFileBytes ?? 0) / LOADED_FILE_BYTES);
+  let uncollected = 0;
   for (const batch of splitBySize(smallestFirst, bothSides, BATCH_BYTES)) {
-    if (batch.some((file) => bothSides(file) > BATCH_BYTES)) collectGarbage();
+    const bytes = sum(batch.map(bothSides));
+    uncollected += bytes;
+    if (uncollected > UNCOLLECTED_BYTES) {
+      collectGarbage();
+      uncollected = bytes;
+    }
     for (const part of splitBySize(await compare(repo, batch, limits), ({ lines }) => lines, BATCH_LINES)) {
       yield part
         .map((each) => (each.lines > mostLines || limits.hasEnough?.() ? withoutContent(each.file, 'too-large') : each))

@@ -1,6 +1,7 @@
 import type { FileDiff } from '../core/change.js';
 import { sum } from '../core/collections.js';
 import { MEGABYTE } from '../core/sizes.js';
+import { countNewlines } from '../core/text.js';
 import { textBytes } from '../prompt/kinds/kind.js';
 
 // Chosen so that a change at every limit, and at the default number of packets, stays under 200 MB.
@@ -8,6 +9,8 @@ import { textBytes } from '../prompt/kinds/kind.js';
 export const READ = { bytes: 20 * MEGABYTE, lines: 300_000 };
 /** All that is held. Past either of these, a file keeps only what models read of it. */
 const HELD = { bytes: 12 * MEGABYTE, lines: 120_000 };
+/** A whole file is split into lines for its context, and many short ones take far more than their text. */
+const WHOLE_FILE_LINES = 200_000;
 /** The masked copies for the checkout. */
 const MASKED_BYTES = 20 * MEGABYTE;
 
@@ -33,7 +36,9 @@ export class Room {
       this.read.bytes += sum(diff.hunks.map((hunk) => textBytes(hunk.lines)));
     }
     const bytes = (diff.oldText?.length ?? 0) + (diff.newText?.length ?? 0);
-    const fits = this.held.bytes + bytes <= HELD.bytes * this.scale;
+    const fits =
+      this.held.bytes + bytes <= HELD.bytes * this.scale &&
+      countNewlines(diff.newText ?? '') <= WHOLE_FILE_LINES * this.scale;
     // The lines of a new or deleted file are slices of its text, so letting go of the text would free nothing.
     const isFree = isRead && !diff.view && (diff.oldText === null || diff.newText === null);
     if (isFree || (fits && (isRead || this.held.lines + lines <= HELD.lines * this.scale))) {

@@ -1,3 +1,4 @@
+import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { APPROVE } from '../support/cart.mjs';
 import { fakeToken } from '../support/review.mjs';
@@ -212,6 +213,15 @@ describe('limits count the change', () => {
     const before = { '.reviewgaterc': JSON.stringify({ ignore: ['data/'] }) };
     const { report } = await reviewed(before, { 'data/a.log': 'a line of the log\n'.repeat(600_000) });
     expect(report.notices).toContain('Too large to load, so not searched for secrets: data/a.log');
+  });
+
+  test('a small edit to a large file in a legacy code page is decoded, and can block', async () => {
+    const line = (text) => iconv.encode(`msgstr "${text}"\n`, 'gbk');
+    const before = Buffer.concat(Array(70_000).fill(line('这是一条没有改变的消息')));
+    const after = Buffer.concat([before, line('请检查订单的数量')]);
+    const step = finds('zh.po', 'msgstr "请检查订单的数量"');
+    const { report } = await reviewed({ 'zh.po': before }, { 'zh.po': after }, { step });
+    expect(report.findings).toMatchObject([{ line: 70_001, blocking: true }]);
   });
 
   test('changed line endings are told by file, and an old line cannot block; indentation is a change', async () => {

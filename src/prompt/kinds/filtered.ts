@@ -6,11 +6,14 @@ import { type FileKind, skipped } from './kind.js';
 const ARMOUR = /^(?:-----(?:BEGIN|END) [A-Z ]+-----|\$ANSIBLE_VAULT;[\w.;-]+|=[\w+/]{4}|)$/;
 const ENCODED_LINE = /^[\w+/-]+=*$/;
 const LEAST_WIDTH = 32;
+/** Spares a long list of short words from being split into lines. */
+const STARTS_NARROW = /^\w{1,31}\r?\n\w/;
 
 /** Nothing but base64 or hex, on one line or wrapped evenly. Filters that only tidy a file leave it readable. */
 function isUnreadable(text: string): boolean {
   const start = text.slice(0, 200);
   if (!/^[-$]/.test(start) && /[^\w+/=\r\n-]/.test(start)) return false;
+  if (STARTS_NARROW.test(start)) return false;
   const lines = splitLines(text).filter((line) => !ARMOUR.test(line));
   const width = lines[0]?.length ?? 0;
   const isEven = lines.slice(0, -1).every(({ length }) => length === width && width >= LEAST_WIDTH);
