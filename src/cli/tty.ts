@@ -1,5 +1,4 @@
 import { closeSync, constants, openSync, readSync } from 'node:fs';
-import { createInterface } from 'node:readline';
 import { ReadStream, WriteStream } from 'node:tty';
 
 /** The person's terminal. A hook's stdin is never it, so it is opened by name. */
@@ -36,6 +35,7 @@ export function openTty(signal: AbortSignal): Tty | null {
   return {
     output,
     async ask(question) {
+      const { createInterface } = await import('node:readline');
       signal.throwIfAborted();
       const input = new ReadStream(openSync('/dev/tty', 'r'));
       discardTypeAhead(input);

@@ -1,5 +1,4 @@
-import { lstatSync, mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
-import { chmod, readdir, rm } from 'node:fs/promises';
+import { lstatSync, mkdirSync, mkdtempSync, promises, realpathSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Env } from '../core/env.js';
 import { userCacheDir } from '../core/paths.js';
@@ -17,8 +16,8 @@ export function privateFolder(env: Env, ...names: string[]): string {
 }
 
 async function makeWritable(dir: string): Promise<void> {
-  await chmod(dir, 0o700);
-  for (const entry of await readdir(dir, { withFileTypes: true })) {
+  await promises.chmod(dir, 0o700);
+  for (const entry of await promises.readdir(dir, { withFileTypes: true })) {
     if (entry.isDirectory()) await makeWritable(join(dir, entry.name));
   }
 }
@@ -26,10 +25,10 @@ async function makeWritable(dir: string): Promise<void> {
 /** Some tools leave read-only folders behind, which a plain removal cannot empty. */
 export async function removeFolder(dir: string): Promise<void> {
   try {
-    await rm(dir, { recursive: true, force: true });
+    await promises.rm(dir, { recursive: true, force: true });
   } catch {
     await makeWritable(dir);
-    await rm(dir, { recursive: true, force: true, maxRetries: 2 });
+    await promises.rm(dir, { recursive: true, force: true, maxRetries: 2 });
   }
 }
 

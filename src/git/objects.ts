@@ -1,7 +1,8 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { sum } from '../core/collections.js';
-import { encodeName, joinFields } from './names.js';
+import { askCatFile } from './cat-file.js';
+import { encodeName } from './names.js';
 import type { Repo } from './repo.js';
 import { GitError, type GitPlace, git, runGit } from './run.js';
 
@@ -21,10 +22,10 @@ export function lostObject(id: string | undefined): GitError {
 
 async function catFile(place: GitPlace, names: readonly string[], withBytes: boolean): Promise<(GitObject | null)[]> {
   if (names.length === 0) return [];
-  const input = joinFields(names);
-  const { stdout } = await runGit(place, ['cat-file', withBytes ? '--batch' : '--batch-check', '--buffer', '-z'], {
-    input,
-  });
+  const stdout = await askCatFile(
+    place,
+    names.map((name) => `${withBytes ? 'contents' : 'info'} ${name}`),
+  );
   let at = 0;
   return names.map((name) => {
     // The name is echoed back, and may itself hold a newline.

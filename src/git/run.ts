@@ -36,6 +36,12 @@ export function gitEnv(place: GitPlace, added: Env = {}): Env {
   );
 }
 
+export function failedToRun(command: string | undefined, error: unknown): GitError {
+  if (messageOf(error).includes('ENOENT'))
+    return new GitError('git was not found on PATH', 'Install git 2.38 or later.');
+  return new GitError(`git ${command} failed: ${messageOf(error).trim()}`);
+}
+
 /**
  * Every git command goes through here, because simple-git's defaults would let a change through unread: it drops
  * `GIT_INDEX_FILE`, resolves on a silent failure, decodes output lossily and stops reading 50 ms after exit.
@@ -75,9 +81,7 @@ export async function runGit(place: GitPlace, args: readonly string[], options: 
       })
       .raw([...args]);
   } catch (error) {
-    const missing = messageOf(error).includes('ENOENT');
-    if (missing) throw new GitError('git was not found on PATH', 'Install git 2.38 or later.');
-    throw new GitError(`git ${command} failed: ${messageOf(error).trim()}`);
+    throw failedToRun(command, error);
   }
   if (!result) throw new GitError(`git ${command} gave no result`);
   if (result.exitCode === 0 || okCodes === 'any' || okCodes.includes(result.exitCode)) return result;

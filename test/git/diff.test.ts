@@ -172,7 +172,7 @@ describe('limits', () => {
       expect((await read(box)).diffs.map(editsOf)).toContainEqual([`-old ${length - 1}`, `+new ${length - 1}`]);
       counts.push(calls().length);
     }
-    expect(counts).toEqual([6, 6]);
+    expect(counts).toEqual([5, 5]);
   });
 });
 

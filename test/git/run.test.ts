@@ -1,9 +1,10 @@
 import { expect, test } from 'vitest';
 import { withoutRepository } from '../../src/core/env.js';
-import { readFiles } from '../../src/git/objects.js';
+import { describeObjects, readFiles, readObjects } from '../../src/git/objects.js';
 import { findRepo, openRepo } from '../../src/git/repo.js';
 import { git, runGit } from '../../src/git/run.js';
 import { Sandbox } from '../support/sandbox.mjs';
+import { watchGit } from './reading.js';
 
 test('a failure that prints nothing still rejects', async () => {
   const box = new Sandbox();
@@ -49,6 +50,38 @@ test('reads exact bytes under awkward names', async () => {
   const files = await readFiles(repo, 'HEAD', ['no\nsuch', 'a\nb.bin', 'dir', '../out', 'dir/c.txt']);
   expect([...files.keys()]).toEqual(['a\nb.bin', 'dir/c.txt']);
   expect(files.get('a\nb.bin').bytes).toEqual(bytes);
+});
+
+test('one git answers read after read, and sees what was committed in between', async () => {
+  const box = new Sandbox();
+  box.seed({ 'a.txt': 'one\n' });
+  const calls = watchGit(box);
+  const repo = await openRepo(box.dir, box.env);
+  const read = async () => (await readFiles(repo, 'HEAD', ['a.txt'])).get('a.txt').bytes.toString();
+  expect(await read()).toBe('one\n');
+  const long = 'a.txt missing\n'.repeat(50_000);
+  box.seed({ 'a.txt': long });
+  expect(await read()).toBe(long);
+  expect(calls().filter((call) => call.includes('cat-file'))).toHaveLength(1);
+});
+
+test('a name that is fatal to git fails its own read, and no other', async () => {
+  const box = new Sandbox();
+  const id = box.seed({ 'a.txt': 'one\n' });
+  const repo = await openRepo(box.dir, box.env);
+  await readObjects(repo, [id]);
+  const [fatal, beside] = await Promise.allSettled([describeObjects(repo, ['@{upstream}']), readObjects(repo, [id])]);
+  expect(fatal.reason.message).toMatch(/^git cat-file failed: .*no upstream/);
+  expect(beside.value).toMatchObject([{ id }]);
+  expect(await describeObjects(repo, [id])).toMatchObject([{ id }]);
+});
+
+test('a missing git is told from a missing folder', async () => {
+  const box = new Sandbox();
+  for (const run of [(place) => git(place, ['version']), (place) => describeObjects(place, ['HEAD'])]) {
+    await expect(run({ root: box.dir, env: { PATH: box.home } })).rejects.toThrow('git was not found on PATH');
+    await expect(run({ root: box.path('gone'), env: box.env })).rejects.toThrow('gone does not exist');
+  }
 });
 
 test('children lose every variable that this git ties to a repository', () => {
