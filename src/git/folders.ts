@@ -32,15 +32,24 @@ export async function removeFolder(dir: string): Promise<void> {
   }
 }
 
-export async function withEmptyFolder<T>(env: Env, use: (dir: string) => Promise<T>): Promise<T> {
+function discard(dir: string): void {
+  try {
+    rmSync(dir, { recursive: true, force: true });
+  } catch {
+    // A failed clean-up must not lose the result. The daily pruning in scratch/pool.ts removes the folder.
+  }
+}
+
+export async function withEmptyFolder<T>(env: Env, use: (dir: string) => Promise<T>, remove = discard): Promise<T> {
   const dir = mkdtempSync(join(privateFolder(env, 'tmp'), 'run-'));
   try {
     return await use(dir);
   } finally {
-    try {
-      rmSync(dir, { recursive: true, force: true });
-    } catch {
-      // A failed clean-up must not lose the result. The daily pruning in scratch/pool.ts removes the folder.
-    }
+    remove(dir);
   }
+}
+
+/** For the steps of every commit: the folder goes once the caller has started its next git, and is only waiting. */
+export function discardSoon(dir: string): void {
+  setImmediate(discard, dir);
 }

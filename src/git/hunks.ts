@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { DiffLine, Hunk } from '../core/change.js';
 import type { Env } from '../core/env.js';
 import { countNewlines, splitLines } from '../core/text.js';
-import { withEmptyFolder } from './folders.js';
+import { discardSoon, withEmptyFolder } from './folders.js';
 import { isolatedPlace } from './isolation.js';
 import { GitError, runGit } from './run.js';
 
@@ -107,7 +107,7 @@ export async function diffTexts(env: Env, pairs: readonly TextPair[], context = 
     const args = ['diff', '--no-index', '--text', '--no-prefix', '--no-renames', `-U${context}`, 'a', 'b'];
     return splitPatch((await runGit(isolatedPlace(dir, env), args, { okCodes: [1] })).stdout);
   };
-  const patches = pairs.some(differs) ? await withEmptyFolder(env, compare) : null;
+  const patches = pairs.some(differs) ? await withEmptyFolder(env, compare, discardSoon) : null;
   return pairs.map(({ before, after }, number) => {
     if (!before || !after) {
       return { lines: countNewlines(before || after), hunks: () => wholeFileHunks(after ? '+' : '-', before || after) };

@@ -4,7 +4,7 @@ import { sum } from '../core/collections.js';
 import { IncompleteError, UsageError } from '../core/errors.js';
 import { describeLargest, MEGABYTE, megabytes } from '../core/sizes.js';
 import { plural } from '../core/text.js';
-import { withEmptyFolder } from './folders.js';
+import { discardSoon, withEmptyFolder } from './folders.js';
 import { encodeName, joinFields, splitFields } from './names.js';
 import { GitError, type GitPlace, git, runGit } from './run.js';
 
@@ -24,11 +24,12 @@ export function copyIndex(from: string, to: string): void {
 
 /** Even `write-tree` locks and rewrites the index, and would make the user's own git command fail. */
 export function withIndexCopy<T>(place: GitPlace, indexFile: string, use: (copy: GitPlace) => Promise<T>): Promise<T> {
-  return withEmptyFolder(place.env, (dir) => {
+  const useCopy = (dir: string): Promise<T> => {
     const copy = join(dir, 'index');
     copyIndex(indexFile, copy);
     return use({ root: place.root, env: { ...place.env, GIT_INDEX_FILE: copy } });
-  });
+  };
+  return withEmptyFolder(place.env, useCopy, discardSoon);
 }
 
 async function listFiles(place: GitPlace, options: readonly string[]): Promise<string[]> {

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { type Env, omitVariables } from '../core/env.js';
-import { withEmptyFolder } from './folders.js';
+import { discardSoon, withEmptyFolder } from './folders.js';
 import type { Repo } from './repo.js';
 import type { GitPlace } from './run.js';
 
@@ -60,5 +60,5 @@ export function writeBorrowingRepository(repo: Repo, dir: string, settings: read
 
 /** For reading objects by their content alone: no attribute or setting applies, and nothing is fetched. */
 export function withObjectsOnly<T>(repo: Repo, use: (place: GitPlace) => Promise<T>): Promise<T> {
-  return withEmptyFolder(repo.env, (dir) => use(writeBorrowingRepository(repo, dir)));
+  return withEmptyFolder(repo.env, (dir) => use(writeBorrowingRepository(repo, dir)), discardSoon);
 }
