@@ -12,14 +12,18 @@ export interface Link<Pass> {
 }
 
 export class Chain<Pass> {
-  private readonly onward: Map<string, Link<Pass>[]>;
+  private readonly ends: Set<string | null>;
+  private onward: Map<string, Link<Pass>[]> | undefined;
 
-  constructor(links: readonly Link<Pass>[]) {
-    this.onward = groupBy(links, ({ step }) => stateKey(step.path, step.from));
+  constructor(private readonly links: readonly Link<Pass>[]) {
+    this.ends = new Set(links.map(({ step }) => step.to));
   }
 
   /** The passes that lead from the step's old state to its new one, by links that count; null if none do. */
   route({ path, from, to }: Step, counts: (link: Link<Pass>) => boolean): Pass[] | null {
+    // Most changes lead to content that no pass has seen, and then no link needs weighing.
+    if (from !== to && !this.ends.has(to)) return null;
+    this.onward ??= groupBy(this.links, ({ step }) => stateKey(step.path, step.from));
     const reached = new Map<string | null, Pass[]>([[from, []]]);
     // A map's iterator also visits what is added on the way.
     for (const [state, passes] of reached) {

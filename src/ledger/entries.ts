@@ -103,9 +103,11 @@ export class Entries {
 
   /** Tells who the commit hook saw bringing a file to the step's new state. */
   authorsAtCommit(): (step: Step) => Author | null {
-    const seen = this.authors.all().flatMap(({ states, author }) => states.map((state) => ({ state, author })));
-    const byState = groupBy(seen, ({ state }) => state);
+    const seen = () => this.authors.all().flatMap(({ states, author }) => states.map((state) => ({ state, author })));
+    // A push of commits that a hook has passed never asks.
+    let byState: Map<string, { author: Author }[]> | undefined;
     return ({ path, to }) => {
+      byState ??= groupBy(seen(), ({ state }) => state);
       const found = byState.get(stateKey(path, to));
       return found ? together(found.map(({ author }) => author)) : null;
     };
@@ -136,7 +138,7 @@ export class Entries {
         step,
         (pass, link) =>
           (!pass.exempt?.includes(link) || hasSamePolicy(pass, query, link.path)) &&
-          countsAtPush(pass, query, { atCommit: authorAtCommit(link), declared, allowSelfReview }, rulings),
+          countsAtPush(pass, query, { atCommit: () => authorAtCommit(link), declared, allowSelfReview }, rulings),
       );
   }
 

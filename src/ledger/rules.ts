@@ -64,7 +64,7 @@ export function countsAtCommit(entry: Entry, query: Query, path: string, rulings
 /** What is known at a push about who wrote one step. The pusher is never part of it. */
 export interface Authorship {
   /** Who the commit hook saw trying to commit it, if it knew. */
-  atCommit: Author | null;
+  atCommit(): Author | null;
   /** From the config, or from the commit's trailers. */
   declared: Author;
   allowSelfReview: boolean;
@@ -75,7 +75,7 @@ function mayHaveReviewed(
   { atCommit, declared, allowSelfReview }: Authorship,
 ): boolean {
   // A hook found out the author by itself. A run by hand may have been told anything.
-  const others = hook ? (author.name === 'unknown' ? declared : author) : (atCommit ?? declared);
+  const others = hook ? (author.name === 'unknown' ? declared : author) : (atCommit() ?? declared);
   const families = [...author.families, ...others.families];
   return allowSelfReview || review.readers.every(({ family }) => !families.includes(family));
 }
