@@ -1,6 +1,7 @@
 /** Lines as git counts them, without their endings. */
 export function splitLines(text: string): string[] {
-  const lines = text.split(/\r?\n/);
+  // A plain separator is several times faster than a pattern.
+  const lines = text.split(text.includes('\r') ? /\r?\n/ : '\n');
   if (lines.at(-1) === '') lines.pop();
   return lines;
 }

@@ -32,7 +32,7 @@ function endOfObject(text: string, start: number): number | null {
 
 /** Comparing letters alone recognises a copy despite line numbers, diff markers, escapes and new indentation. */
 function lettersOnly(text: string): string {
-  return text.replace(/\\[nrt]|\P{L}/gu, '');
+  return text.replace(/\\[nrt]?|[^\p{L}\\]+/gu, '');
 }
 
 /** Only objects that mention one of `keys` are returned; any other counts as prose. */

@@ -13,8 +13,13 @@ function lineBytes(line: DiffLine): number {
   return byteLength(lineText(line)) + 1;
 }
 
-export function hunkBytes({ lines }: Hunk): number {
-  return HUNK_BYTES + sum(lines.map(lineBytes));
+/** Splitting and packing each ask more than once. */
+const measured = new WeakMap<Hunk, number>();
+
+export function hunkBytes(hunk: Hunk): number {
+  const bytes = measured.get(hunk) ?? HUNK_BYTES + sum(hunk.lines.map(lineBytes));
+  measured.set(hunk, bytes);
+  return bytes;
 }
 
 /** A changed line that is too long becomes several with the same number. An unchanged one is only shortened. */

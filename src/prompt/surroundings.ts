@@ -20,7 +20,9 @@ const SHOUTED = /\b(IMPORTANT|WARNING|CAUTION|DANGER|SAFETY|SECURITY|NEVER)\b/;
 const FORBIDDING = /\b(do not|don't|must not|keep in sync)\b/i;
 
 function range(from: number, to: number): number[] {
-  return Array.from({ length: Math.max(0, to - from + 1) }, (_, offset) => from + offset);
+  const numbers: number[] = [];
+  for (let number = from; number <= to; number++) numbers.push(number);
+  return numbers;
 }
 
 /** For each run of changed lines, the index of the line in the new file where it starts. */

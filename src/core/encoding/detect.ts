@@ -12,7 +12,8 @@ const LEAST_EVIDENCE = 4;
 
 const DECLARATION = /(?:coding|charset)(?:\s*[:=]\s*["']?|\s+["'])([\w.-]+)/i;
 const WORD = /[A-Za-z]{0,20}[\x80-\xff][\x40-\x7e\x80-\xff\d]{0,200}/g;
-const KINDS =
+/** Made when it is needed, since every commit would otherwise wait for its Unicode tables. */
+const kindsPattern = (): RegExp =>
   /(?<lower>\p{Ll})|(?<upper>\p{Lu})|(?<letter>[\p{L}\p{M}])|(?<punctuation>[\u00a0©®°±§«»·×€£™–—‘’“”„…•№،])|(?<symbol>\P{C})/u;
 const ASCII_LETTER = /[A-Za-z]/;
 
@@ -52,7 +53,7 @@ const kinds = new Map<string, Kind>();
 function kindOf(character: string): Kind {
   let kind = kinds.get(character);
   if (!kind) {
-    const groups = KINDS.exec(character)?.groups ?? {};
+    const groups = kindsPattern().exec(character)?.groups ?? {};
     kind = (Object.keys(groups).find((name) => groups[name]) ?? 'invalid') as Kind;
     kinds.set(character, kind);
   }
