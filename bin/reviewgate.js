@@ -11,7 +11,7 @@ if (!existsSync(`${__dirname}/../dist/cli.js`)) {
   console.log(`reviewgate probe: ${require('node:path').dirname(__dirname)}`);
   process.argv.splice(2, Infinity, '--version');
   import('../dist/cli.js');
-} else if (/^hook\0pre-commit(\0--manager\0[\w-]+)?$/.test(process.argv.slice(2).join('\0'))) {
+} else if (/^hook\0pre-(commit|push)(\0--manager\0[\w-]+)?(\0[^-\0][^\0]*)*$/.test(process.argv.slice(2).join('\0'))) {
   require('../dist/compiled.cjs');
 } else {
   import('../dist/cli.js');

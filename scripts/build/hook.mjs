@@ -1,4 +1,4 @@
-// The pre-commit hook as one script, in which a module still starts only when it is first imported.
+// The pre-commit and pre-push hooks as one script, in which a module still starts only when it is first imported.
 // Every commit reads all of it, so it is kept small.
 import { createHash } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
@@ -15,6 +15,7 @@ const SET_ASIDE = {
   cosmiconfig: ['cosmiconfig'],
   ora: ['ora'],
   undici: ['undici'],
+  yaml: ['yaml'],
 };
 
 const START = '"use strict";const __url=require("node:url").pathToFileURL(__filename).href;';
@@ -58,14 +59,14 @@ export async function buildHook() {
   await Promise.all(Object.entries(SET_ASIDE).map(buildLibraries));
   const { outputFiles } = await build({
     ...asScript,
-    entryPoints: ['src/cli/pre-commit.ts'],
+    entryPoints: ['src/cli/git-hooks.ts'],
     plugins: [requireEncodings, loadSetAside],
     banner: { js: `(function(require,__filename){${START}` },
     footer: { js: '})' },
     write: false,
   });
   const script = toAscii(outputFiles[0].text);
-  writeFileSync(join(dist, 'pre-commit.js'), script);
+  writeFileSync(join(dist, 'git-hooks.js'), script);
   await build({
     ...asScript,
     entryPoints: ['src/cli/compiled.ts'],

@@ -1,7 +1,6 @@
-// Runs the pre-commit script from V8's compiled form of it, which saves each commit from parsing and compiling.
+// Runs the git hooks' script from V8's compiled form of it, which saves each commit and push from parsing and compiling.
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
 import { writeAtomic } from '../core/atomic.js';
@@ -19,8 +18,9 @@ function checksum(compiled: Buffer): Buffer {
   return createHash('sha256').update(`${SCRIPT_HASH} ${process.version} ${process.arch}`).update(compiled).digest();
 }
 
+/** One for each hook, since it holds only the functions that have run. */
 function cacheFile(): string {
-  return join(userCacheDir(process.env), `pre-commit-${process.version}.bin`);
+  return join(userCacheDir(process.env), `${process.argv[3]}-${process.version}.bin`);
 }
 
 function readCompiled(): Buffer | undefined {
@@ -42,10 +42,11 @@ function keepCompiled(script: Script): void {
   }
 }
 
-const filename = packageFile('dist', 'pre-commit.js');
+const filename = packageFile('dist', 'git-hooks.js');
 const cachedData = readCompiled();
 const script = new Script(readFileSync(filename, 'ascii'), { filename, cachedData });
 process.on('exit', () => {
   if (!cachedData || script.cachedDataRejected || process.uptime() * 1000 > LONG_RUN_MS) keepCompiled(script);
 });
-(script.runInThisContext() as (require: NodeJS.Require, filename: string) => void)(createRequire(filename), filename);
+// This file is built as CommonJS, in the script's folder.
+(script.runInThisContext() as (require: NodeJS.Require, filename: string) => void)(require, filename);

@@ -15,8 +15,8 @@ import { blankReport, type Outcome, UNREVIEWED } from './conclude.js';
 export const MOST_RETRIES = 5;
 
 /** Opens the repository, first settling a fix that a killed run left half applied. */
-export async function openSettledRepo(host: Host): Promise<Repo> {
-  const repo = await openRepo(host.cwd, host.env);
+export async function openSettledRepo(host: Host, opened?: Repo): Promise<Repo> {
+  const repo = opened ?? (await openRepo(host.cwd, host.env));
   const recovered = await recoverApply(repo);
   if (recovered) host.onProgress({ stage: 'note', who: recovered });
   return repo;

@@ -87,7 +87,7 @@ async function judgePush(host: Host, repo: Repo, push: Push): Promise<Outcome | 
 }
 
 /** The pre-push hook: one outcome, or none if the push brings nothing new. It never runs a fixer. */
-export async function gatePush(host: Host, push: Push): Promise<Outcome | null> {
-  const repo = withRealCommits(await openSettledRepo(host));
+export async function gatePush(host: Host, push: Push, opened?: Repo): Promise<Outcome | null> {
+  const repo = withRealCommits(await openSettledRepo(host, opened));
   return judgePush(host, repo, push).catch((error: unknown) => afterBreakdown(host, error));
 }

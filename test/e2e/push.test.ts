@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { APPROVE, BEFORE, FILE, FIXED } from '../support/cart.mjs';
@@ -21,4 +21,5 @@ test('an earlier pre-push hook gets stdin too, and a verdict outlasts a push tha
   rmSync(refusal);
   expect((await push()).code).toBe(0);
   expect(critic.calls()).toHaveLength(1);
+  expect(existsSync(join(box.home, `.cache/reviewgate/pre-push-${process.version}.bin`))).toBe(true);
 });

@@ -30,7 +30,7 @@ export async function applyCommand(invocation: Invocation, run: string | undefin
 }
 
 export async function undoCommand(invocation: Invocation): Promise<number> {
-  const result = await undoFix(await withHost(invocation, 'run', openSettledRepo), invocation.signal);
+  const result = await undoFix(await withHost(invocation, 'run', (host) => openSettledRepo(host)), invocation.signal);
   if (result.undone) {
     say(`Took the fix back: ${result.paths.join(', ')}`);
     return EXIT.ok;

@@ -1,4 +1,5 @@
 import { UsageError } from '../../core/errors.js';
+import { openRepo } from '../../git/repo.js';
 import { runningAgent } from '../../models/author.js';
 import { sandboxBehind } from '../../models/sandbox.js';
 import { renderReport } from '../../report/render.js';
@@ -66,19 +67,20 @@ const preCommit: Hook = async (invocation, _args, { manager }) => {
 };
 
 const prePush: Hook = async (invocation, args) => {
-  const [{ gatePush }, { readPush }, { uploadLeftOutObjects }] = await Promise.all([
+  const push = await (await import('../push-input.js')).readPush(invocation, args);
+  const [repo, { gatePush }, { uploadLeftOutObjects }] = await Promise.all([
+    // The gate loads while git answers.
+    openRepo(invocation.cwd, invocation.env),
     import('../../workflows/push.js'),
-    import('../push-input.js'),
     import('../../install/hooks/lfs-upload.js'),
   ]);
-  const push = await readPush(invocation, args);
-  const lfsFailure = await uploadLeftOutObjects(invocation, push.updates, push.remote);
+  const lfsFailure = await uploadLeftOutObjects(repo, push.updates, push.remote);
   // Not thrown, since the advice to skip the gate would leave the objects behind.
   if (lfsFailure !== null) {
     tell(`reviewgate: the push is stopped, because Git LFS could not upload its objects:\n${lfsFailure}`);
     return EXIT.incomplete;
   }
-  const outcome = await withHost(invocation, 'pre-push', (host) => gatePush(host, push));
+  const outcome = await withHost(invocation, 'pre-push', (host) => gatePush(host, push, repo));
   return outcome ? show(invocation, outcome) : EXIT.ok;
 };
 
@@ -108,11 +110,12 @@ const worker: Hook = async (invocation, [stateDir, job = null]) => {
 };
 
 export const preCommitHook = gitHook('pre-commit', 'git commit', besideManager('pre-commit', preCommit));
+export const prePushHook = gitHook('pre-push', 'git push', besideManager('pre-push', prePush));
 
-/** Only functions, so that the bundler can leave this table, and all that it loads, out of the pre-commit script. */
+/** Only functions, so that the bundler can leave this table, and all that it loads, out of the git hooks' script. */
 const HOOKS: Record<string, Hook> = {
   'pre-commit': preCommitHook,
-  'pre-push': (...args) => gitHook('pre-push', 'git push', besideManager('pre-push', prePush))(...args),
+  'pre-push': prePushHook,
   'post-checkout': postCheckout,
   worker,
   'gemini-tool': async (invocation) => (await import('../agent-hooks/gemini-tool.js')).geminiToolHook(invocation),

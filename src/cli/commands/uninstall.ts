@@ -7,7 +7,7 @@ import { uninstallAgents } from '../../install/agents/install.js';
 import { removeSandboxSettings } from '../../install/agents/sandbox-settings.js';
 import { uninstallHooks } from '../../install/hooks/install.js';
 import { usesLfs } from '../../install/hooks/lfs.js';
-import { pushHookCallsLfs } from '../../install/hooks/lfs-upload.js';
+import { pushHookCallsLfs } from '../../install/hooks/lfs-callers.js';
 import { type HookName, parseHookNames } from '../../install/hooks/names.js';
 import { hooksPlace } from '../../install/hooks/place.js';
 import { spareFolder } from '../../install/hooks/program.js';

@@ -8,7 +8,7 @@ import { findExecutable } from '../../models/executable.js';
 import { openTextFile } from '../edit/text-file.js';
 import { hidingManager, runsAfterManager } from '../hooks/after-manager.js';
 import { usesLfs } from '../hooks/lfs.js';
-import { pushHookCallsLfs } from '../hooks/lfs-upload.js';
+import { pushHookCallsLfs } from '../hooks/lfs-callers.js';
 import { callsHusky, huskyFolder } from '../hooks/managers/husky.js';
 import type { HookName } from '../hooks/names.js';
 import { earlierHook } from '../hooks/own-hook.js';
