@@ -81,10 +81,13 @@ function suitsShell(args, { cwd, env }) {
   );
 }
 
+/** Other callers need a real process: they read as it goes, or signal its group. */
+const isFromRunGit = ({ windowsHide, stdio, detached }) => windowsHide && !stdio && !detached;
+
 /** Applies to each git that is started while `isWanted()`. */
 export function startGitCheaply(isWanted) {
   childProcess.spawn = (file, args, options) =>
-    file === 'git' && isWanted() && options.windowsHide && !options.stdio && suitsShell(args, options)
+    file === 'git' && isWanted() && isFromRunGit(options) && suitsShell(args, options)
       ? startGit([file, ...args], options)
       : spawn(file, args, options);
   syncBuiltinESMExports();
