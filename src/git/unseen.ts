@@ -11,8 +11,9 @@ function countCrLf(text: string): number {
 /** Null for a file with no line break. Of mixed endings the rarer kind is counted, as that is the one that does harm. */
 function lineEndings(text: string): string | null {
   const crlf = countCrLf(text);
+  if (crlf === 0) return text.includes('\n') ? 'LF' : null;
   const lf = countNewlines(text) - crlf;
-  if (crlf === 0 || lf === 0) return crlf > 0 ? 'CRLF' : lf > 0 ? 'LF' : null;
+  if (lf === 0) return 'CRLF';
   return crlf > lf ? `CRLF with ${lf} LF` : `LF with ${crlf} CRLF`;
 }
 
