@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { simpleGit } from 'simple-git';
 import type { Env } from '../core/env.js';
@@ -81,6 +82,7 @@ export async function runGit(place: GitPlace, args: readonly string[], options: 
       })
       .raw([...args]);
   } catch (error) {
+    if (!existsSync(place.root)) throw new GitError(`git ${command} failed: the folder ${place.root} does not exist`);
     throw failedToRun(command, error);
   }
   if (!result) throw new GitError(`git ${command} gave no result`);

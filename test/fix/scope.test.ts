@@ -90,7 +90,7 @@ describe('these need the re-review to vouch', () => {
     const { box, critic, status } = await fixed([edits], [vouching(...Object.keys(edits))]);
     await box.reviewgate(['undo']);
     const again = (await box.json(['run', '--fix'])).report.fix.status;
-    expect([status, again, critic.calls().length]).toEqual(['applied', 'applied', 3]);
+    expect([status, again, critic.calls('review').length]).toEqual(['applied', 'applied', 2]);
   });
 });
 
