@@ -1,4 +1,4 @@
-// Whether a git command line is a commit that amends. git has accepted the line, so an abbreviation in it is unique.
+// What a git command line says of the commit that it makes. git has accepted the line, so an abbreviation in it is unique.
 import { wordSet } from '../core/collections.js';
 
 const GLOBAL_WITH_VALUE = wordSet(
@@ -10,8 +10,8 @@ const WITH_VALUE = wordSet(`file author date message reedit-message reuse-messag
 const FLAGS = wordSet(`amend quiet verbose reset-author signoff edit status gpg-sign all include interactive patch only
   verify dry-run short branch ahead-behind porcelain long null post-rewrite untracked-files pathspec-file-nul
   allow-empty allow-empty-message`);
-/** Letters, ending in one whose value is the next word. */
-const LETTERS_BEFORE_VALUE = /^-[^-FmcCtUSu]*[FmcCtU]$/;
+/** Letters, ending in one that takes a value: the rest of the word, or else the next word. */
+const LETTERS_WITH_VALUE = /^-[^-FmcCtUSu]*([FmcCtU])(.*)$/s;
 
 const abbreviates = (typed: string, names: Iterable<string>): boolean =>
   [...names].some((name) => name.startsWith(typed));
@@ -29,23 +29,37 @@ function commitArguments(argv: readonly string[]): string[] | null {
   return programOf(argv) === 'git' && argv[at] === 'commit' ? argv.slice(at + 1) : null;
 }
 
-/** An option that is not known here might take the next word as its value, so it leaves nothing proved. */
-export function provesAmend(argv: readonly string[]): boolean {
-  const words = commitArguments(argv) ?? [];
-  let amends = false;
-  for (let at = 0; at < words.length; at++) {
-    const word = words[at] ?? '';
-    if (word === '--' || word === '--end-of-options') break;
-    if (LETTERS_BEFORE_VALUE.test(word)) at++;
-    const [, negated, name] = /^--(no-)?([^=]+)$/.exec(word) ?? [];
-    if (!name) continue;
-    if (abbreviates(name, ['amend'])) amends = !negated;
-    else if (negated || abbreviates(name, FLAGS)) continue;
-    else if (abbreviates(name, WITH_VALUE)) at++;
-    else return false;
-  }
-  return amends;
+export interface CommitLine {
+  amends: boolean;
+  /** The values of `-m`. */
+  paragraphs: string[];
+  /** The value of `-F`. */
+  messageFile?: string;
 }
+
+/** An option that is not known here might take the next word as its value, so it leaves nothing proved. */
+export function readCommitLine(argv: readonly string[]): CommitLine {
+  const words = commitArguments(argv) ?? [];
+  const line: CommitLine = { amends: false, paragraphs: [] };
+  for (
+    let word = words.shift();
+    word !== undefined && !['--', '--end-of-options'].includes(word);
+    word = words.shift()
+  ) {
+    const [, letter, attached] = LETTERS_WITH_VALUE.exec(word) ?? [];
+    const [, negated, name, assigned] = /^--(no-)?([^=]+)(?:=(.*))?$/s.exec(word) ?? [];
+    if (name && abbreviates(name, ['amend'])) line.amends = !negated;
+    else if (letter || (name && !negated && !abbreviates(name, FLAGS))) {
+      if (name && assigned === undefined && !abbreviates(name, WITH_VALUE)) return { amends: false, paragraphs: [] };
+      const value = attached || (assigned ?? words.shift() ?? '');
+      if (letter === 'm' || (name && abbreviates(name, ['message']))) line.paragraphs.push(value);
+      if (letter === 'F' || (name && abbreviates(name, ['file']))) line.messageFile = value;
+    }
+  }
+  return line;
+}
+
+export const provesAmend = (argv: readonly string[]): boolean => readCommitLine(argv).amends;
 
 /**
  * The same for a line whose words are joined by spaces, as `ps` prints it. A message or a path could hold any text, so

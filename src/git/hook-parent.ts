@@ -1,16 +1,19 @@
-// Nothing that git gives a hook tells an amend from a plain commit. Only git's own arguments do.
+// Nothing that git gives a hook tells an amend from a plain commit, or holds the message. Only git's own arguments do.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync, realpathSync } from 'node:fs';
-import { lineProvesAmend, programOf, provesAmend } from './commit-arguments.js';
+import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { decodeText } from '../core/encoding.js';
+import { type CommitLine, lineProvesAmend, programOf, readCommitLine } from './commit-arguments.js';
 import type { GitPlace } from './run.js';
 
 /** Shells, hook managers and package runners may stand between git and the gate. */
 const MOST_ANCESTORS = 16;
+const MOST_MESSAGE_BYTES = 100_000;
 
 interface Ancestor {
   parent: number;
   program: string;
-  amends(): boolean;
+  commit(): CommitLine;
 }
 
 type Reader = (pid: number, place: GitPlace) => Ancestor;
@@ -22,7 +25,7 @@ const fromProc: Reader = (pid, { root }) => {
     parent: Number(stat.slice(stat.lastIndexOf(')') + 2).split(' ')[1]),
     program: programOf(argv),
     // git moves to the root of the work tree that it commits in, which may be another than this one.
-    amends: () => provesAmend(argv) && realpathSync(`/proc/${pid}/cwd`) === realpathSync(root),
+    commit: () => readCommitLine(realpathSync(`/proc/${pid}/cwd`) === realpathSync(root) ? argv : []),
   };
 };
 
@@ -34,20 +37,38 @@ export const fromPs: Reader = (pid) => {
     timeout: 2000,
   });
   const [, parent, line = ''] = /^\s*(\d+) +(.*?)\s*$/s.exec(output) ?? [];
-  return { parent: Number(parent), program: programOf(line.split(' ')), amends: () => lineProvesAmend(line) };
+  return {
+    parent: Number(parent),
+    program: programOf(line.split(' ')),
+    commit: () => ({ amends: lineProvesAmend(line), paragraphs: [] }),
+  };
 };
 
-/** Whether the nearest git above this process is amending. False wherever that cannot be seen. */
-export function isRunByAmend(place: GitPlace, read = existsSync('/proc/self/cmdline') ? fromProc : fromPs): boolean {
-  if (process.platform === 'win32') return false;
+/** git has already read a pipe or its stdin to the end, so only a plain file can be read again. */
+function messageIn({ root, env }: GitPlace, file: string | undefined): string {
+  if (!file || file === '-' || file.startsWith('/dev/')) return '';
+  const path = resolve(root, env.GIT_PREFIX ?? '', file);
+  const stat = statSync(path, { throwIfNoEntry: false });
+  return stat?.isFile() && stat.size <= MOST_MESSAGE_BYTES ? (decodeText(readFileSync(path)) ?? '') : '';
+}
+
+/** What the nearest git above this process is committing, as far as that can be seen. */
+export function runningCommit(place: GitPlace): { amends: boolean; message: string } {
+  const read = existsSync('/proc/self/cmdline') ? fromProc : fromPs;
   try {
-    for (let [pid, depth] = [process.ppid, 0]; pid > 0 && depth < MOST_ANCESTORS; depth++) {
-      const { parent, program, amends } = read(pid, place);
-      if (program === 'git' || program === 'git-commit') return amends();
+    for (
+      let [pid, depth] = [process.ppid, 0];
+      process.platform !== 'win32' && pid > 0 && depth < MOST_ANCESTORS;
+      depth++
+    ) {
+      const { parent, program, commit } = read(pid, place);
       pid = parent;
+      if (program !== 'git' && program !== 'git-commit') continue;
+      const { amends, paragraphs, messageFile } = commit();
+      return { amends, message: paragraphs.join('\n\n') || messageIn(place, messageFile) };
     }
   } catch {
     // It has ended, or is another user's.
   }
-  return false;
+  return { amends: false, message: '' };
 }

@@ -63,7 +63,7 @@ export async function amendJob(
   const [ctx, change, earlier, added, made] = await Promise.all([
     // The replaced commit is part of the change, so its config has no say.
     openContext(host, {}, { repo, configBase: parents.length > 1 ? parents[0] : base }),
-    changeIn(repo, { ...staged, base, label: 'amended commit' }),
+    changeIn(repo, { ...staged, base, label: 'amended commit', messages: [staged.messages[0] ?? message] }),
     listChanges(repo, base, replaced.tree),
     listChanges(repo, replaced.tree, staged.head),
     standInCommit(repo, { tree: staged.head, parents, message }),

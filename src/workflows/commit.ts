@@ -1,6 +1,6 @@
 import { type Snapshot, stepsOf } from '../core/change.js';
 import { IncompleteError } from '../core/errors.js';
-import { isRunByAmend } from '../git/hook-parent.js';
+import { runningCommit } from '../git/hook-parent.js';
 import type { Repo } from '../git/repo.js';
 import { markIndex, nextParents, takeSnapshot } from '../git/snapshot.js';
 import { restageNewFiles } from '../git/writing/lost-commit.js';
@@ -57,10 +57,15 @@ export async function gateCommit(host: Host, isPushGated: IsPushGated, manager?:
   const repo = await openSettledRepo(host);
   const restaged = await restageNewFiles(repo);
   if (restaged.length > 0) note(`the last fix's new files join this commit: ${restaged.join(', ')}`);
-  const replaces = repo.head && isRunByAmend(repo) ? repo.head.commit : undefined;
+  const { amends, message } = runningCommit(repo);
+  const replaces = amends ? repo.head?.commit : undefined;
   for (let retry = 0; retry < MOST_RETRIES; retry++) {
     const indexStillHolds = markIndex(repo);
-    const job = await commitJob(host, repo, takeSnapshot(repo, { kind: 'staged' }), replaces);
+    const staged = takeSnapshot(repo, { kind: 'staged' }).then((taken) => ({
+      ...taken,
+      messages: message ? [message] : [],
+    }));
+    const job = await commitJob(host, repo, staged, replaces);
     const personCommits = job.ctx.agent === null;
     const outcome = await gateOrQueue(
       { ...job, request: { ...job.request, ...fixing(job, manager), personCommits } },

@@ -46,5 +46,5 @@ test.runIf(existsSync('/bin/ps'))('ps gives the parent and the arguments of a ru
   const seen = fromPs(child.pid, { root: box.dir });
   box.write({ go: '' });
   await done;
-  expect([seen.parent, seen.program, seen.amends()]).toEqual([process.pid, 'git', true]);
+  expect([seen.parent, seen.program, seen.commit().amends]).toEqual([process.pid, 'git', true]);
 });

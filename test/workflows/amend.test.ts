@@ -144,3 +144,16 @@ test('the built hook sees an amend through an alias and an earlier hook, and so 
   expect((await box.reviewgate(['hook', 'gemini-tool'], { input })).code).toBe(0);
   expect([(await box.exec(['git', 'again'], { cwd: 'src' })).code, critic.calls()]).toEqual([0, []]);
 });
+
+test.runIf(process.platform === 'linux').each([
+  [['-m', 'First --amend', '-qm', 'Second'], 'First --amend\n\nSecond'],
+  [['--mess=Joined', '-mOn'], 'Joined\n\nOn'],
+  [['-F', 'note.txt'], 'From a file'],
+  [['--amend', '--no-edit'], 'seed'],
+])('the reviewer is given the message of git commit %j', async (args, message) => {
+  const { box, critic } = await installed({ [FILE]: BEFORE });
+  box.write({ 'src/note.txt': 'From a file\n' });
+  box.stage({ [FILE]: FIXED });
+  expect((await box.exec(['git', 'commit', ...args], { cwd: 'src' })).code).toBe(0);
+  expect(/## Author's summary.*?<<<\w+\n(.*?)\n\w+>>>/s.exec(critic.calls()[0].prompt)[1]).toBe(message);
+});

@@ -46,7 +46,15 @@ function commit(args: string[]): Effect {
   const only = paths.length > 0 || options.has('only') || options.get('fixup')?.startsWith('reword:');
   const takes = options.has('all') ? 'all' : options.has('include') ? 'include' : only ? 'only' : 'index';
   const mayBeEmpty = hasAny(given, 'amend', 'allow-empty', 'fixup');
-  return { kind: 'commit', takes, paths, amend: options.has('amend'), mayBeEmpty };
+  const message = options.get('message');
+  return {
+    kind: 'commit',
+    takes,
+    paths,
+    amend: options.has('amend'),
+    mayBeEmpty,
+    ...(message && isKnown(message) && { message }),
+  };
 }
 
 const PUSH = `all branches mirror tags follow-tags no-follow-tags delete/d prune dry-run/n force/f force-with-lease

@@ -52,7 +52,8 @@ async function refuseIfRacing(repo: Repo): Promise<void> {
 async function commit(state: SimulatedRepo, cwd: string, step: CommitStep, at: Date): Promise<NextCommit> {
   const { repo, stage, head } = state;
   const indexFile = await stage.forCommit(cwd, step, head?.tree ?? repo.emptyTree);
-  const staged = await takeSnapshot({ ...repo, indexFile }, { kind: 'staged' });
+  const taken = await takeSnapshot({ ...repo, indexFile }, { kind: 'staged' });
+  const staged = { ...taken, messages: step.message ? [step.message] : [] };
   const parents = await nextParents(state, step.amend);
   if (staged.head === (head?.tree ?? repo.emptyTree) && parents.length < 2 && !step.mayBeEmpty)
     await refuseIfRacing(repo);

@@ -6,6 +6,8 @@ export interface CommitStep {
   takes: 'index' | 'all' | 'include' | 'only';
   paths: string[];
   amend: boolean;
+  /** The last `-m`, where the shell will not change it. */
+  message?: string;
   /** git makes it even if it changes no file. */
   mayBeEmpty: boolean;
 }
