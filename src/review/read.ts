@@ -57,7 +57,7 @@ function shortPanel(wanted: number, { queue, missing, ownFamily }: Eligible): st
 function whyIncomplete(reading: Reading, unread: Map<string, ModelError>, total: number): string | null {
   if (unread.size === 0) return reading.crossCheck === 'failed' ? 'the cross-check of the parts failed' : null;
   const codes = [...new Set([...unread.values()].map((error) => error.code))].join(', ');
-  return unread.size === total
+  return unread.size >= total
     ? `no reviewer answered (${codes})`
     : `${unread.size} of ${plural(total, 'file')} could not be reviewed (${codes})`;
 }
@@ -91,7 +91,7 @@ export async function askModels(
     await reading.run(rules.crossCheck && !quick);
     const { answers, errors, crossCheck } = reading;
     const unread = reading.unreadPaths();
-    const reason = whyIncomplete(reading, unread, plan.review.length);
+    const reason = whyIncomplete(reading, unread, plan.delta?.length || plan.review.length);
     const everyoneAnswered = reading.unread.length === 0;
     if (!reason && !everyoneAnswered) log.notices.add('Part of the panel failed; the verdict stands on the rest.');
 

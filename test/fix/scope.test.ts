@@ -116,3 +116,8 @@ test.each([
   const writes = [{ [FILE]: `${BUGGY}// tried\n`, 'src/other.js': 'rewritten();\n' }, later];
   expect((await fixed(writes, [stillBlocks, vouching(...second)])).status).toBe(expected);
 });
+
+test('a re-review that fails counts the files of the fix, not those of the change', async () => {
+  const { reason } = await fixed([{}], [{ exit: 1 }]);
+  expect(reason).toBe('the fix could not be reviewed: no reviewer answered (CLI_ERROR)');
+});
