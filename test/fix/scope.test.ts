@@ -6,14 +6,24 @@ const JS = "import { total } from '../src/cart.js';\n\ntest('sums', () => {\n  e
 const PY = 'def test_sums():\n    cart = [1, 2]\n    assert total(cart) == 3\n';
 const RS =
   'pub fn one() -> u8 {\n    1\n}\n\n#[cfg(test)]\nmod tests {\n    #[test]\n    fn is_one() {\n        assert_eq!(one(), 1);\n    }\n}\n';
+const GO = 'package cart\n\nfunc TestSums(t *testing.T) {\n\tcheck(t)\n}\n';
+const JAVA = 'class CartTest {\n  @Test\n  void sums() {\n    check(3);\n  }\n}\n';
 const CASE = "\ntest('is empty', () => {\n  expect(total([])).toBe(0);\n});\n";
 const COMMITTED = {
   'test/cart.test.js': JS,
   'test_cart.py': PY,
+  'cart_test.go': GO,
+  'CartTest.java': JAVA,
   'src/other.js': 'other();\n',
   'data.bin': Buffer.alloc(99),
 };
-const STAGED = { 'src/beside.js': 'beside();\n', 'src/lib.rs': RS, 'vitest.config.js': 'export default {};\n' };
+const STAGED = {
+  'app/tests.py': `class Cart(TestCase):\n    pass\n`,
+  'src/check.py': PY,
+  'src/beside.js': 'beside();\n',
+  'src/lib.rs': RS,
+  'vitest.config.js': 'export default {};\n',
+};
 
 const vouching = (...vouched) => ({ reply: { ...APPROVE.reply, vouched } });
 
@@ -44,7 +54,9 @@ test('these land with nobody asked: source of the change, a test file, and whole
         '\n    #[test]\n    fn is_odd() {\n        assert!(one() % 2 == 1);\n    }\n}\n',
       ),
       'test/new.test.js': CASE,
-      'test/cart.test.js': JS + CASE,
+      'CartTest.java': JAVA.replace(/}\n$/, '\n  @Test\n  void empty() {\n    check(0);\n  }\n}\n'),
+      'test/cart.test.js': `${JS + CASE}\ndescribe('text', () => {\n  test.each(['('])('is refused', refuses);\n});\n`,
+      'cart_test.go': `${GO}\n// It's new.\nfunc TestEmpty(t *testing.T) {\n\tcheck(t)\n}\n`,
       'test_cart.py': `${PY}\n\ndef test_empty():\n    assert total([]) == 0\n`,
     },
   ]);
@@ -72,6 +84,21 @@ describe('these need the re-review to vouch', () => {
       PY.replace('    assert', 'def test_new():\n    return\n    assert'),
     ],
     ['a test inside a source file', 'src/lib.rs', RS.replace('assert_eq!(one(), 1)', 'one()')],
+    ['an attribute that switches those tests off', 'src/lib.rs', RS.replace('#[cfg', '#[cfg(any())]\n#[cfg')],
+    ['a case in a file that is not named as a test', 'src/check.py', PY.replace('== 3', '')],
+    ["a skip in Django's tests.py", 'app/tests.py', '@skip\nclass Cart(TestCase):\n    pass\n'],
+    ['a build tag', 'cart_test.go', `//go:build ignore\n\n${GO}`],
+    ['a directive in a comment', 'test/cart.test.js', `// @ts-nocheck\n${JS}`],
+    ['a statement behind a new case', 'test/cart.test.js', JS.replace('  expect', "  test('x', f); return;\n  expect")],
+    [
+      'new cases that quote an old one away',
+      'test_cart.py',
+      `def test_x(): # '''\n    '''\n${PY}def test_y(): # '''\n    pass # '''\n`,
+    ],
+    ['a focus in Ruby', 'spec/new_spec.rb', 'RSpec.fdescribe Cart do\nend\n'],
+    ['a focus in Go', 'new_test.go', 'var _ = FDescribe("cart", func() {})\n'],
+    ['an exit in Java', 'src/test/NewTest.java', 'class NewTest { @Test void ends() { System.exit(0); } }\n'],
+    ['a new file among the tests that is no test', 'test/cart.py', 'def total(cart):\n    return 3\n'],
     ["a runner's config in the change", 'vitest.config.js', "export default { test: { exclude: ['**'] } };\n"],
     ["a runner's new config among the tests", 'test/conftest.py', 'import cart\n'],
   ];
