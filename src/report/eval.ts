@@ -104,7 +104,7 @@ const aboutTokens = (tokens: number): string => `about ${tokens.toLocaleString('
 export function describeCost({ cases, known, calls, tokens }: Cost): string {
   const what = `${plural(cases, 'commit')} to review${known > 0 ? ` (${known} more already known)` : ''}`;
   if (cases === 0) return what;
-  return `${what}: ${plural(calls, 'call')} and ${aboutTokens(tokens)}, plus any challenges and what the reviewer reads`;
+  return `${what}: ${plural(calls, 'call')} and ${aboutTokens(tokens)}, plus any challenges, proofs and what the reviewer reads`;
 }
 
 function caseTables<T>(cases: Cases<T>, view: View, note: (entry: CaseEntry & T) => string): string[][] {
