@@ -1,6 +1,7 @@
 // Two ways to compare a file's versions: decoded in memory, or by git alone where they are too large for that.
 import type { FileDiff, SizedFile } from '../core/change.js';
 import { type Decoded, decodeVersions, isLegacyText } from '../core/encoding.js';
+import { isPlainText, patchesOfBlobs } from './blob-patches.js';
 import { changedBlobs, LINK_MODE, SUBMODULE_MODE } from './changes.js';
 import { type Compared, comparedIn, diffTexts } from './hunks.js';
 import { withObjectsOnly } from './isolation.js';
@@ -16,6 +17,8 @@ export interface Comparison extends Compared {
 const LFS_POINTER =
   /^version https:\/\/git-lfs\.github\.com\/spec\/v1\r?\n(?:ext-\S+ \S+\r?\n)*oid sha256:[0-9a-f]{64}\r?\nsize \d+\s*$/;
 const SAMPLE_BYTES = 16_000;
+/** Copies of this many cost no more than the repository in which git would compare their blobs. */
+const FEW_FILES = 10;
 
 export function withoutContent(file: SizedFile, content: FileDiff['content']): Comparison {
   return { file: { ...file, content, oldText: null, newText: null }, ...comparedIn('') };
@@ -38,17 +41,35 @@ function described(file: SizedFile, before: Decoded | null, after: Decoded | nul
   };
 }
 
+interface Read {
+  file: Comparison['file'];
+  /** Both sides are text that decoding leaves as it is. */
+  isPlain: boolean;
+}
+
 /** An old side of more than `mostBytes` is left out, so that the file reads as new. */
-async function decodeBoth(repo: Repo, files: readonly SizedFile[], mostBytes: number): Promise<Comparison['file'][]> {
+async function decodeBoth(repo: Repo, files: readonly SizedFile[], mostBytes: number): Promise<Read[]> {
   const ids = changedBlobs(files.map((file) => (file.oldSize > mostBytes ? { ...file, oldBlob: null } : file)));
   const objects = await readObjects(repo, ids);
   if (objects.includes(null)) throw lostObject(ids[objects.indexOf(null)]);
   const bytes = new Map<string | null, Buffer | undefined>(ids.map((id, at) => [id, objects[at]?.bytes]));
-  return files.map((file) => {
-    const [before, after] = [bytes.get(file.oldBlob), bytes.get(file.newBlob)];
-    const decoded = decodeVersions([before, after].filter((version) => version !== undefined));
-    return described(file, (before && decoded[0]) ?? null, (after && decoded.at(-1)) ?? null);
+  return files.map((sized) => {
+    const [before, after] = [bytes.get(sized.oldBlob), bytes.get(sized.newBlob)];
+    const versions = [before, after].filter((version) => version !== undefined);
+    const decoded = decodeVersions(versions);
+    const file = described(sized, (before && decoded[0]) ?? null, (after && decoded.at(-1)) ?? null);
+    return { file, isPlain: !!file.oldText && !!file.newText && versions.every(isPlainText) };
   });
+}
+
+/** Patches by each file's place in `files`. A file that gets none is compared from copies. */
+async function storedPatches(repo: Repo, files: readonly SizedFile[]): Promise<Map<number, Buffer>> {
+  const pairs = files.flatMap(({ oldBlob: before, newBlob: after, oldSize, size }, number) =>
+    before && after && before !== after && oldSize > 0 && size > 0 ? { number, before, after } : [],
+  );
+  if (pairs.length <= FEW_FILES) return new Map();
+  // git may be finding some objects only through the user's environment.
+  return patchesOfBlobs(repo, pairs).catch(() => new Map());
 }
 
 export async function compareInMemory(
@@ -56,10 +77,16 @@ export async function compareInMemory(
   files: readonly SizedFile[],
   mostBytes: number,
 ): Promise<Comparison[]> {
-  const decoded = await decodeBoth(repo, files, mostBytes);
-  const pairs = decoded.map(({ oldText, newText }) => ({ before: oldText ?? '', after: newText ?? '' }));
-  const compared = await diffTexts(repo.env, pairs);
-  return decoded.map((file, at) => ({ file, ...(compared[at] ?? comparedIn('')) }));
+  const [read, stored] = await Promise.all([decodeBoth(repo, files, mostBytes), storedPatches(repo, files)]);
+  const patches = read.map(({ isPlain }, at) => (isPlain ? stored.get(at) : undefined));
+  const rest = read.map(({ file }, at) =>
+    patches[at] ? { before: '', after: '' } : { before: file.oldText ?? '', after: file.newText ?? '' },
+  );
+  const copied = await diffTexts(repo.env, rest);
+  return read.map(({ file }, at) => {
+    const patch = patches[at];
+    return { file, ...(patch ? comparedIn(patch.toString()) : (copied[at] ?? comparedIn(''))) };
+  });
 }
 
 /** The whole lines at the start of a blob. */

@@ -72,7 +72,7 @@ export function comparedIn(patch: string): Compared {
 }
 
 /** Each file's part of a patch whose files are named by number. */
-function splitPatch(patch: Buffer): Map<number, Buffer> {
+export function splitPatch(patch: Buffer): Map<number, Buffer> {
   const parts = new Map<number, Buffer>();
   for (let start = 0; start < patch.length; ) {
     const end = patch.indexOf(FILE_START, start) + 1 || patch.length;

@@ -1,12 +1,11 @@
-import { createHash } from 'node:crypto';
 import { accessSync, constants, type Dirent, lstatSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { deflateSync } from 'node:zlib';
 import { IncompleteError, messageOf } from '../../core/errors.js';
 import { SUBMODULE_MODE } from '../changes.js';
 import { removeFolder } from '../folders.js';
 import { copyIndex } from '../index-copy.js';
 import { writeBorrowingRepository } from '../isolation.js';
+import { writeLooseObject } from '../loose-object.js';
 import { ancestorFolders, decodeName, encodeName } from '../names.js';
 import type { Repo } from '../repo.js';
 import { GitError, type GitPlace, runGit } from '../run.js';
@@ -22,16 +21,6 @@ export interface Checkout {
   dir: string;
   /** Kept outside `dir`, so that no git command run inside can change what counts as untouched. */
   indexFile: string;
-}
-
-/** Stores an object in the repository at `dir` without starting git, and returns its id. */
-export function writeLooseObject(dir: string, objectFormat: string, type: 'blob' | 'commit', body: Buffer): string {
-  const object = Buffer.concat([Buffer.from(`${type} ${body.length}\0`), body]);
-  const id = createHash(objectFormat).update(object).digest('hex');
-  const folder = join(dir, '.git/objects', id.slice(0, 2));
-  mkdirSync(folder, { recursive: true });
-  writeFileSync(join(folder, id.slice(2)), deflateSync(object));
-  return id;
 }
 
 /** HEAD is a commit of the tree: `git status` starts clean, and `git diff` shows a model its own edits. */

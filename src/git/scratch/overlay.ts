@@ -2,8 +2,9 @@ import { appendFileSync, lstatSync, mkdirSync, readFileSync, rmSync, writeFileSy
 import { join } from 'node:path';
 import { encodeLike } from '../../core/encoding.js';
 import { IncompleteError } from '../../core/errors.js';
+import { writeLooseObject } from '../loose-object.js';
 import { ancestorFolders, encodeName } from '../names.js';
-import { type Checkout, writeLooseObject } from './checkout.js';
+import type { Checkout } from './checkout.js';
 
 function writeInside(dir: string, path: string, content: string | Buffer): void {
   const refuse = (): Error => new IncompleteError(`${path} is not a file of the scratch checkout`);
