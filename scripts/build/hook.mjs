@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import { root } from '../dependencies.mjs';
 import { requireEncodings } from './encodings.mjs';
+import { withoutDebug } from './no-debug.mjs';
 import { common, dist } from './options.mjs';
 
 /** Libraries that many commits never use, in files of their own. Those that share code share a file. */
@@ -60,7 +61,7 @@ export async function buildHook() {
   const { outputFiles } = await build({
     ...asScript,
     entryPoints: ['src/cli/git-hooks.ts'],
-    plugins: [requireEncodings, loadSetAside],
+    plugins: [requireEncodings, withoutDebug, loadSetAside],
     banner: { js: `(function(require,__filename){${START}` },
     footer: { js: '})' },
     write: false,
