@@ -50,12 +50,15 @@ process.on('exit', () => {
   for (const pid of liveGroups) signalGroup(pid, 'SIGKILL');
 });
 
+/** It takes some milliseconds, so a caller that has to wait anyway may do it ahead. */
+export const loadExeca = (): Promise<typeof import('execa')> => import('execa');
+
 /**
  * Runs a command in a process group of its own, and leaves nothing of that group running.
  * execa's own timeout would signal only the direct child. Rejects only when `signal` aborts.
  */
 export async function runProcess(request: ProcessRequest): Promise<ProcessResult> {
-  const { execa } = await import('execa');
+  const { execa } = await loadExeca();
   request.signal?.throwIfAborted();
   const command = process.platform === 'linux' && refusesSockets() ? throughPipes(request.command) : request.command;
   const shell = typeof command === 'string';

@@ -94,6 +94,11 @@ export async function runGit(place: GitPlace, args: readonly string[], options: 
   throw new GitError(`git ${command} failed: ${result.stderr.trim() || `exit ${result.exitCode}`}`, hint);
 }
 
+/** Settles once the git commands that were just asked for have started, so that what follows runs beside them. */
+export function gitHasStarted(): Promise<void> {
+  return new Promise((resolve) => setImmediate(resolve));
+}
+
 /** The output as text, without its last newline. */
 export async function git(place: GitPlace, args: readonly string[], options?: GitOptions): Promise<string> {
   return (await runGit(place, args, options)).stdout.toString().replace(/\n$/, '');

@@ -31,6 +31,34 @@ export function inCheckout<T>(
   });
 }
 
+/** A checkout that is made while other work goes on. Whoever holds it must release it. */
+export interface HeldCheckout {
+  /** Rejects if it could not be made. */
+  dir: Promise<string>;
+  release(): Promise<void>;
+}
+
+export function holdCheckout(ctx: Context, checkout: Checkout): HeldCheckout {
+  let release = async (): Promise<void> => {};
+  const dir = new Promise<string>((lend, fail) => {
+    let letGo = (): void => {};
+    const held = new Promise<void>((resolve) => {
+      letGo = resolve;
+    });
+    const ended = inCheckout(ctx, checkout, (made) => {
+      lend(made);
+      return held;
+    }).catch(fail);
+    release = () => {
+      letGo();
+      return ended;
+    };
+  });
+  // Its failure matters only to someone who comes to use it.
+  dir.catch(() => {});
+  return { dir, release };
+}
+
 /** What goes with a document or a question: the last commit, with the secrets in `files` (absolute) masked. */
 export async function lastCommit({ repo }: Context, masker: Masker, files: string[]): Promise<Checkout> {
   const maskedTexts = new Map<string, string>();

@@ -3,6 +3,7 @@ import { type FileDiff, knownText } from '../core/change.js';
 import type { FileResult } from '../core/report.js';
 import { codeIsPresent } from '../findings/rulings.js';
 import { listChanges } from '../git/changes.js';
+import { gitHasStarted } from '../git/run.js';
 import type { Previous } from '../ledger/ledger.js';
 import { gatherContext } from '../prompt/context.js';
 import { chooseLenses, effortForRisk, type Lens, lensesNamed } from '../prompt/lenses.js';
@@ -153,7 +154,11 @@ async function promptContext(
 }
 
 /** Decides what the models will be shown. Throws, before any call, when that is more than the limits allow. */
-export async function planReview(loaded: Loaded, passedChecks: string[]): Promise<Plan> {
+export async function planReview(
+  loaded: Loaded,
+  passedChecks: string[],
+  onCallsDue?: (reviewers: Reviewers) => Promise<void>,
+): Promise<Plan> {
   const { ctx, request, selection, previous } = loaded;
   const { repo, config } = ctx;
   const { rules, options, change } = request;
@@ -166,10 +171,12 @@ export async function planReview(loaded: Loaded, passedChecks: string[]): Promis
 
   // With nothing to read, no model needs a key.
   const reviewers = await readyReviewers(review.length > 0 ? ctx : { ...ctx, readyConfig: async () => config });
-  const chosen = chooseLenses(review, config, rules.prompt, !!options.advisory);
+  if (review.length > 0) await onCallsDue?.(reviewers);
+  const [around, chosen] = await Promise.all([
+    repo && rules.gated ? gatherContext(repo, change.snapshot.head, toRead) : { notes: [], shown: [] },
+    gitHasStarted().then(() => chooseLenses(review, config, rules.prompt, !!options.advisory)),
+  ]);
   const lenses = withAddedLenses(loaded, chosen.lenses, reviewers.panelSize);
-  const around =
-    repo && rules.gated ? await gatherContext(repo, change.snapshot.head, toRead) : { notes: [], shown: [] };
   const context = await promptContext(loaded, { lenses, context: around.notes, passedChecks });
   const chunks = splitIntoChunks(toRead, context, packetBytes);
   if (rules.limited) refuseIfTooLarge(config, toRead, packChunks(chunks, context, packetBytes).length);

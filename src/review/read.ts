@@ -7,7 +7,7 @@ import { type Eligible, noReviewerError } from '../models/choose.js';
 import type { Review } from '../store/shapes.js';
 import { Caller } from './caller.js';
 import { challengeFindings } from './challenge.js';
-import { type Checkout, inCheckout, lastCommit } from './checkout.js';
+import { type Checkout, type HeldCheckout, inCheckout, lastCommit } from './checkout.js';
 import { collectFindings, joinNotes } from './collect.js';
 import type { Plan } from './plan.js';
 import { proveFindings } from './prove.js';
@@ -74,6 +74,7 @@ export async function askModels(
   loaded: Loaded,
   plan: Plan,
   unfinished: Unfinished | null,
+  held?: HeldCheckout,
 ): Promise<{ review: Review; everyoneAnswered: boolean }> {
   const { ctx, request, policy, diff } = loaded;
   const { config, log } = ctx;
@@ -84,7 +85,7 @@ export async function askModels(
   if (config.panel !== 'all' && queue.length < config.panel)
     log.notices.add(shortPanel(config.panel, reviewers.eligible));
 
-  return inCheckout(ctx, await checkoutFor(loaded, quick), async (cwd) => {
+  const askIn = async (cwd: string) => {
     const caller = new Caller(ctx, { cwd, masker: diff.masker, cycle, autoEffort: plan.autoEffort, quick });
     const reading = new Reading(ctx, plan, caller, unfinished);
     // A cross-check is shown no code, so without tools it could quote none.
@@ -133,5 +134,6 @@ export async function askModels(
       watched: findings.length > 0 ? await ctx.ledger.blobsAt(policy.query.head, outside) : [],
     });
     return { review, everyoneAnswered };
-  });
+  };
+  return held ? askIn(await held.dir) : inCheckout(ctx, await checkoutFor(loaded, quick), askIn);
 }

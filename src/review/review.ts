@@ -41,7 +41,7 @@ export async function review(ctx: Context, request: Request, approve?: Approval)
     if (options.offline) return finish(work.unread('offline: no model read the change'));
     if (work.hasPassedInParts()) return finish(work.settled('every file has already passed'));
 
-    const plan = await work.plan(approve);
+    const plan = await work.prepare(approve);
     if (plan.review.length === 0) return finish(work.settled('every file was skipped'));
     return finish(await work.read(plan));
   } catch (error) {
@@ -50,6 +50,7 @@ export async function review(ctx: Context, request: Request, approve?: Approval)
     if (error instanceof IncompleteError || failed.bypassed || known.standing) return failed;
     throw error;
   } finally {
+    await work?.release();
     lock?.release();
   }
 }

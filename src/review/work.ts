@@ -3,12 +3,16 @@ import { sum } from '../core/collections.js';
 import { unsureEncodingNotice } from '../core/encoding.js';
 import type { Finding } from '../core/finding.js';
 import { digest } from '../core/hash.js';
+import { loadExeca } from '../core/process-group.js';
 import type { FileResult } from '../core/report.js';
 import { oneLine } from '../core/text.js';
 import { generatedMatcher } from '../git/attributes.js';
+import { gitHasStarted } from '../git/run.js';
+import { treeEntries } from '../git/tree.js';
 import type { Known, Previous } from '../ledger/ledger.js';
 import type { Unfinished } from '../ledger/paid-work.js';
 import type { Review } from '../store/shapes.js';
+import { type HeldCheckout, holdCheckout } from './checkout.js';
 import { ranked } from './collect.js';
 import type { CommandResults } from './commands.js';
 import type { Context } from './context.js';
@@ -18,6 +22,7 @@ import type { Policy } from './policy.js';
 import { askModels } from './read.js';
 import type { Request } from './request.js';
 import { unreadReview, weigh } from './reviewed.js';
+import type { Reviewers } from './reviewers.js';
 import { Selection } from './selection.js';
 
 /** Sees the plan before any call is made, and may cut it down or throw. */
@@ -38,6 +43,7 @@ export class Work {
   commands: CommandResults = { failed: [], passed: [] };
   /** Dismissed findings that earlier passes leaned on. */
   private setAside: Finding[] = [];
+  private checkout?: HeldCheckout;
 
   private constructor(
     private readonly loaded: Loaded,
@@ -87,16 +93,27 @@ export class Work {
     return passes !== null;
   }
 
-  async plan(approve?: Approval): Promise<Plan> {
-    const plan = await planReview(this.loaded, this.commands.passed);
-    return approve && plan.review.length > 0 ? approve(plan, this.unfinished()) : plan;
+  /** The plan alone, with nothing made ready for its calls. */
+  plan(): Promise<Plan> {
+    return planReview(this.loaded, this.commands.passed);
+  }
+
+  /** The plan to `read`. Unless it needs approval, its checkout is made meanwhile, so `release` must follow. */
+  async prepare(approve?: Approval): Promise<Plan> {
+    if (!approve) return planReview(this.loaded, this.commands.passed, (reviewers) => this.startCheckout(reviewers));
+    const plan = await this.plan();
+    return plan.review.length > 0 ? approve(plan, this.unfinished()) : plan;
+  }
+
+  async release(): Promise<void> {
+    await this.checkout?.release();
   }
 
   /** Has the models read the plan, and caches the review if it is whole. */
   async read(plan: Plan): Promise<Review> {
     const { ctx, request, policy, diff } = this.loaded;
     const unfinished = this.unfinished();
-    const { review: read, everyoneAnswered } = await askModels(this.loaded, plan, unfinished);
+    const { review: read, everyoneAnswered } = await askModels(this.loaded, plan, unfinished, this.checkout);
     const local = request.rules.checked === 'since' ? plan.foundSince : diff;
     // With no reply there is nothing to say that an earlier block has gone.
     const standing = read.readers.length === 0 && read.findings.length === 0 ? (this.standing ?? []) : [];
@@ -110,6 +127,16 @@ export class Work {
     if (isCached) await ctx.ledger.cache(policy.query, review);
     ctx.store.tryTo(() => (isCached ? unfinished?.clear() : ctx.ledger.paid.pruneUnfinished()));
     return { ...review, findings: [...this.commands.failed, ...findings] };
+  }
+
+  private async startCheckout({ queue, quick }: Reviewers): Promise<void> {
+    const { ctx, request, diff } = this.loaded;
+    if (!ctx.repo || request.change.document || quick || queue.length === 0) return;
+    const tree = request.change.snapshot.head;
+    this.checkout = holdCheckout(ctx, { tree, maskedTexts: diff.maskedTexts });
+    // Planning keeps Node busy, so it waits until git has listed the files and begun to write them.
+    await Promise.allSettled([treeEntries(ctx.repo, tree), gitHasStarted().then(loadExeca)]);
+    await gitHasStarted();
   }
 
   private stat(): Review['stat'] {
