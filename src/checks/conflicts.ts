@@ -5,6 +5,7 @@ import { type AddedLine, addedLines, type Hit, hunkText } from './hit.js';
 // The "=======" marker also underlines headings, so it is not looked for.
 // Lines that end in SEARCH or REPLACE belong to an edit format for models, not to a conflict.
 const MARKER = /^(?:<{7}|\|{7}|>{7}) (?!SEARCH$|REPLACE$)\S/;
+const MARKER_STARTS = ['<', '|', '>'].map((sign) => sign.repeat(7));
 const MARKDOWN = /\.(?:md|mdx|markdown)$/i;
 
 /** The lines of code blocks that show one conflict from start to end, as a guide to git would. */
@@ -23,6 +24,8 @@ function exampleLines(text: string): Set<number> {
 
 /** One hit for each conflict, or for what is left of one. */
 export function conflictHits(diff: FileDiff): Hit[] {
+  const { newText } = diff;
+  if (newText !== null && !MARKER_STARTS.some((start) => newText.includes(start))) return [];
   const markers = addedLines(diff).filter(({ text }) => MARKER.test(text));
   if (markers.length === 0) return [];
   const examples = exampleLines(MARKDOWN.test(diff.path) ? (diff.newText ?? hunkText(diff, 'new')) : '');

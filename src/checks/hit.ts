@@ -40,9 +40,11 @@ export function addedLines(diff: FileDiff): AddedLine[] {
 /** As much of one side of a file as its hunks show. Blank lines pad them, so that line numbers stay right. */
 export function hunkText(diff: FileDiff, side: 'old' | 'new'): string {
   const lines: string[] = [];
-  for (const line of diff.hunks.flatMap((hunk) => hunk.lines)) {
-    const number = line[`${side}Line`];
-    if (number !== null) lines[number - 1] = line.text;
+  for (const hunk of diff.hunks) {
+    for (const line of hunk.lines) {
+      const number = side === 'old' ? line.oldLine : line.newLine;
+      if (number !== null) lines[number - 1] = line.text;
+    }
   }
   return lines.join('\n');
 }

@@ -109,3 +109,12 @@ export function stepsOf(changes: readonly ChangedFile[]): Step[] {
     ];
   });
 }
+
+/** The text of each added or removed line. A loop, since `flatMap` takes several times as long for each line. */
+export function changedTexts(diffs: readonly Pick<FileDiff, 'hunks'>[]): string[] {
+  const texts: string[] = [];
+  for (const { hunks } of diffs) {
+    for (const { lines } of hunks) for (const line of lines) if (line.kind !== ' ') texts.push(line.text);
+  }
+  return texts;
+}

@@ -16,6 +16,9 @@ export interface GitObject extends ObjectInfo {
   bytes: Buffer;
 }
 
+const NEWLINE = 0x0a;
+const FOUND = /^[0-9a-f]+ [a-z]+ \d+$/;
+
 export function lostObject(id: string | undefined): GitError {
   return new GitError(`the object ${id} is missing from this repository`, 'Run `git fsck`.');
 }
@@ -28,15 +31,16 @@ async function catFile(place: GitPlace, names: readonly string[], withBytes: boo
   );
   let at = 0;
   return names.map((name) => {
+    const end = stdout.indexOf(NEWLINE, at);
+    if (end < 0) throw new GitError(`git cat-file gave no answer for ${name}`);
+    const header = stdout.toString('latin1', at, end);
     // The name is echoed back, and may itself hold a newline.
-    const missing = encodeName(`${name} missing\n`);
-    if (stdout.subarray(at, at + missing.length).equals(missing)) {
+    const missing = FOUND.test(header) && !name.includes('\n') ? null : encodeName(`${name} missing\n`);
+    if (missing?.equals(stdout.subarray(at, at + missing.length))) {
       at += missing.length;
       return null;
     }
-    const end = stdout.indexOf('\n', at);
-    if (end < 0) throw new GitError(`git cat-file gave no answer for ${name}`);
-    const [id = '', type = '', size] = stdout.toString('utf8', at, end).split(' ');
+    const [id = '', type = '', size] = header.split(' ');
     at = end + 1;
     if (size === undefined) return null;
     const bytes = stdout.subarray(at, withBytes ? at + Number(size) : at);

@@ -1,4 +1,4 @@
-import type { DiffLine, FileDiff } from '../core/change.js';
+import type { DiffLine, FileDiff, Hunk } from '../core/change.js';
 import type { Finding } from '../core/finding.js';
 import { byteLength, linesBytes, shorten } from './fit.js';
 import type { Mode } from './lenses.js';
@@ -29,9 +29,12 @@ export function lineText(line: DiffLine, mode: Mode = 'change'): string {
   return mode === 'change' ? `${number} ${line.kind}${line.text}` : `${number}: ${line.text}`;
 }
 
+export function hunkText({ lines }: Hunk, mode: Mode = 'change'): string {
+  return [HUNK_MARK].concat(lines.map((line) => lineText(line, mode))).join('\n');
+}
+
 export function diffText(diff: FileDiff, mode: Mode): string {
-  const hunks = diff.hunks.flatMap(({ lines }) => [HUNK_MARK, ...lines.map((line) => lineText(line, mode))]);
-  return [fileHeader(diff, mode), ...hunks].join('\n');
+  return [fileHeader(diff, mode), ...diff.hunks.map((hunk) => hunkText(hunk, mode))].join('\n');
 }
 
 /** As much of the diff as fits in `room`, centred on the finding. */

@@ -1,5 +1,5 @@
 import type { Config } from '../config/types.js';
-import type { FileDiff } from '../core/change.js';
+import { changedTexts, type FileDiff } from '../core/change.js';
 import { sum } from '../core/collections.js';
 import { UsageError } from '../core/errors.js';
 import { globMatcher, scopeMatcher } from '../core/glob.js';
@@ -65,11 +65,10 @@ const CHANGE_LENSES: Record<string, (traits: Traits) => boolean> = {
 
 function changeTraits(diffs: readonly FileDiff[]): Traits {
   const code = diffs.filter(({ path }) => !isDocPath(path) && !isTestPath(path));
-  const lines = code.flatMap(({ hunks }) => hunks.flatMap((hunk) => hunk.lines.filter(({ kind }) => kind !== ' ')));
   return {
     paths: [...new Set(diffs.flatMap(({ path, oldPath }) => [path, oldPath]))],
     codeFiles: code.length,
-    code: lines.map(({ text }) => text).join('\n'),
+    code: changedTexts(code).join('\n'),
     codeLines: sum(code.map(({ added, removed }) => added + removed)),
   };
 }

@@ -17,9 +17,9 @@ const LEAST_CONTEXT_BYTES = 60;
 
 /** A little under the size of the chunks as git would print them. A view stands for more, so its header counts too. */
 function patchBytes(chunks: readonly DiffChunk[]): number {
-  const lineBytes = ({ hunks }: FileDiff): number[] =>
-    hunks.flatMap(({ lines }) => lines.map(({ text }) => byteLength(text) + 2));
-  return sum(chunks.flatMap(({ diff }) => (diff.view ? byteLength(diffText(diff, 'change')) : lineBytes(diff))));
+  const hunkSizes = ({ hunks }: FileDiff): number[] =>
+    hunks.map(({ lines }) => byteLength(lines.map(({ text }) => text).join('')) + 2 * lines.length);
+  return sum(chunks.flatMap(({ diff }) => (diff.view ? byteLength(diffText(diff, 'change')) : hunkSizes(diff))));
 }
 
 function contextAllowance(context: PromptContext, chunks: readonly DiffChunk[], spent: number): number {

@@ -1,6 +1,6 @@
 import type { DiffLine, Hunk } from '../core/change.js';
-import { splitBySize, sum } from '../core/collections.js';
-import { HUNK_MARK, lineText } from './diff-text.js';
+import { splitBySize } from '../core/collections.js';
+import { HUNK_MARK, hunkText, lineText } from './diff-text.js';
 import { byteLength, shorten, startWithin } from './fit.js';
 
 const CONTINUES = ' [… line continues]';
@@ -17,7 +17,7 @@ function lineBytes(line: DiffLine): number {
 const measured = new WeakMap<Hunk, number>();
 
 export function hunkBytes(hunk: Hunk): number {
-  const bytes = measured.get(hunk) ?? HUNK_BYTES + sum(hunk.lines.map(lineBytes));
+  const bytes = measured.get(hunk) ?? byteLength(hunkText(hunk)) + 1;
   measured.set(hunk, bytes);
   return bytes;
 }

@@ -1,4 +1,4 @@
-import type { FileDiff, Hunk } from '../core/change.js';
+import { changedTexts, type FileDiff, type Hunk } from '../core/change.js';
 import { splitLines } from '../core/text.js';
 import { pathText } from './diff-text.js';
 import { definitionOn, enclosingFunction, type LineRange, MAX_LINE_LENGTH } from './outline.js';
@@ -28,53 +28,60 @@ function range(from: number, to: number): number[] {
 /** For each run of changed lines, the index of the line in the new file where it starts. */
 function changeStarts({ lines, newStart }: Hunk): number[] {
   let next = Math.max(0, newStart - 1);
-  return lines.flatMap((line, at) => {
-    const starts = line.kind !== ' ' && (lines[at - 1]?.kind ?? ' ') === ' ' ? [next] : [];
+  const starts: number[] = [];
+  let wasChanged = false;
+  for (const line of lines) {
+    if (line.kind !== ' ' && !wasChanged) starts.push(next);
+    wasChanged = line.kind !== ' ';
     next = line.newLine ?? next;
-    return starts;
-  });
+  }
+  return starts;
 }
 
 /** A line is left out whole, never clipped: half a secret would slip past the mask. */
 function quote(title: string, lines: readonly string[], indexes: readonly number[]): string[] {
   if (indexes.length === 0) return [];
-  const quoted = indexes.flatMap((index, at) => {
+  const quoted = indexes.map((index, at) => {
     const line = lines[index] ?? '';
-    const gap = at > 0 && indexes[at - 1] !== index - 1 ? ['…'] : [];
-    return [...gap, `${index + 1}: ${line.length > MAX_LINE_LENGTH ? '[… long line left out]' : line}`];
+    const gap = at > 0 && indexes[at - 1] !== index - 1 ? '…\n' : '';
+    return `${gap}${index + 1}: ${line.length > MAX_LINE_LENGTH ? '[… long line left out]' : line}`;
   });
   return [[title, ...quoted].join('\n')];
 }
 
+/** Those of the lines `from` to `to` that warn. Most stretches have none, which one search of them all shows. */
+function warningsAmong(lines: readonly string[], from: number, to: number): number[] {
+  const warns = (text = ''): boolean => (SHOUTED.test(text) || FORBIDDING.test(text)) && HAS_COMMENT.test(text);
+  if (!warns(lines.slice(Math.max(0, from), to + 1).join('\n'))) return [];
+  return range(from, to).filter((index) => warns(lines[index]));
+}
+
 function sharedNames(lines: readonly string[]): string[] {
-  return lines.flatMap((line) => {
-    const definition = definitionOn(line);
-    return definition?.shared ? [definition.name] : [];
-  });
+  return lines
+    .map(definitionOn)
+    .filter((definition) => definition !== null)
+    .filter(({ shared }) => shared)
+    .map(({ name }) => name);
 }
 
 export function readSurroundings(diff: FileDiff): Surroundings {
   const isSource = isSourcePath(diff.path);
-  const changed = diff.hunks.flatMap(({ lines }) => lines.filter(({ kind }) => kind !== ' '));
-  const redefined = isSource ? sharedNames(changed.map(({ text }) => text)) : [];
+  const redefined = isSource ? sharedNames(changedTexts([diff])) : [];
   if (!diff.oldText || !diff.newText) return { warnings: [], functions: [], redefined, edited: [] };
 
   const lines = splitLines(diff.newText);
-  const seen = new Set(diff.hunks.flatMap((hunk) => hunk.lines.map(({ newLine }) => (newLine ?? 0) - 1)));
+  const seen = new Set<number>();
+  for (const hunk of diff.hunks) for (const { newLine } of hunk.lines) if (newLine) seen.add(newLine - 1);
   const takeUnseen = (indexes: readonly number[]): number[] =>
     indexes.filter((index) => index >= 0 && index < lines.length && !seen.has(index) && seen.add(index));
-  const isWarning = (index: number): boolean => {
-    const line = lines[index] ?? '';
-    return (SHOUTED.test(line) || FORBIDDING.test(line)) && HAS_COMMENT.test(line);
-  };
 
   const warnings: number[] = [];
   const functions = new Map<number, LineRange & { near: number[] }>();
   for (const start of diff.hunks.flatMap(changeStarts)) {
     const span = isSource ? enclosingFunction(lines, start) : null;
-    const above = span ? range(span.from - 4, span.from) : [];
+    const above = span ? warningsAmong(lines, span.from - 4, span.from) : [];
     // A warning often runs on to the next line.
-    const found = [...above, ...range(start - WARNING_REACH, start + WARNING_REACH)].filter(isWarning);
+    const found = [...above, ...warningsAmong(lines, start - WARNING_REACH, start + WARNING_REACH)];
     warnings.push(...takeUnseen(found.flatMap((at) => (HAS_COMMENT.test(lines[at + 1] ?? '') ? [at, at + 1] : [at]))));
     if (!span) continue;
     const entry = functions.get(span.from) ?? { ...span, near: [span.from] };
