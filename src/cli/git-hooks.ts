@@ -6,3 +6,5 @@ import { start } from './start.js';
 const [name, ...args] = process.argv.slice(3);
 const manager = args[0] === '--manager' ? args.splice(0, 2)[1] : undefined;
 void start((invocation) => (name === 'pre-push' ? prePushHook : preCommitHook)(invocation, args, { manager }));
+// With nothing left to do, Node would still take its heap apart before it ends.
+process.once('beforeExit', () => process.exit());
