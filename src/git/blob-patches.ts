@@ -1,7 +1,8 @@
 // git compares stored blobs while they are being read, which saves writing a copy of each for it.
 import { isUtf8 } from 'node:buffer';
+import { discardSoon, withEmptyFolder } from './folders.js';
 import { splitPatch } from './hunks.js';
-import { withObjectsOnly } from './isolation.js';
+import { writeBorrowingRepository } from './isolation.js';
 import { writeLooseObject } from './loose-object.js';
 import type { Repo } from './repo.js';
 import { runGit } from './run.js';
@@ -29,12 +30,14 @@ function treeOf(pairs: readonly BlobPair[], side: 'before' | 'after'): Buffer {
 
 /** The patch of each pair, given in order of number. It is of use only where both sides are plain text. */
 export function patchesOfBlobs(repo: Repo, pairs: readonly BlobPair[]): Promise<Map<number, Buffer>> {
-  return withObjectsOnly(repo, async (place) => {
+  const compare = async (dir: string): Promise<Map<number, Buffer>> => {
+    const place = writeBorrowingRepository(repo, dir);
     const trees = (['before', 'after'] as const).map((side) =>
-      writeLooseObject(place.root, repo.objectFormat, 'tree', treeOf(pairs, side)),
+      writeLooseObject(dir, repo.objectFormat, 'tree', treeOf(pairs, side)),
     );
     // Whole ids save git from searching for short ones, and into a pipe it would flush after each file.
     const args = ['diff-tree', '-p', '-U3', '--full-index', ...trees];
     return splitPatch((await runGit(place, args, { env: { GIT_FLUSH: '0' } })).stdout);
-  });
+  };
+  return withEmptyFolder(repo.env, compare, discardSoon);
 }

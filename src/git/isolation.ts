@@ -58,7 +58,19 @@ export function writeBorrowingRepository(repo: Repo, dir: string, settings: read
   return isolatedPlace(dir, repo.env);
 }
 
+/** The least that git takes for a repository, since each folder that is made and removed adds to every commit. */
+function writeObjectsOnly({ objectsDir, objectFormat, env }: Repo, dir: string): GitPlace {
+  mkdirSync(`${dir}/refs`);
+  writeFileSync(`${dir}/HEAD`, 'ref: refs/heads/review\n');
+  if (objectFormat !== 'sha1')
+    writeFileSync(
+      `${dir}/config`,
+      `[core]\nrepositoryFormatVersion = 1\n[extensions]\nobjectFormat = ${objectFormat}\n`,
+    );
+  return { root: dir, env: { ...isolatedPlace(dir, env).env, GIT_DIR: dir, GIT_OBJECT_DIRECTORY: objectsDir } };
+}
+
 /** For reading objects by their content alone: no attribute or setting applies, and nothing is fetched. */
 export function withObjectsOnly<T>(repo: Repo, use: (place: GitPlace) => Promise<T>): Promise<T> {
-  return withEmptyFolder(repo.env, (dir) => use(writeBorrowingRepository(repo, dir)), discardSoon);
+  return withEmptyFolder(repo.env, (dir) => use(writeObjectsOnly(repo, dir)), discardSoon);
 }
