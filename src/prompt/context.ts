@@ -4,16 +4,30 @@ import type { FileDiff } from '../core/change.js';
 import { wordSet } from '../core/collections.js';
 import { escapeRegExp } from '../core/text.js';
 import type { Repo } from '../git/repo.js';
-import { GitError } from '../git/run.js';
+import { GitError, gitHasStarted } from '../git/run.js';
 import { type GrepMatch, grepTree, treeEntries } from '../git/tree.js';
 import { pathText } from './diff-text.js';
 import { definitionOn, isComment, MAX_LINE_LENGTH } from './outline.js';
 import { fileStem, isHandWrittenSource, isSourcePath, isTestPath, testedFileFinder } from './path-kinds.js';
 import { remainingUsers } from './remaining-users.js';
-import { readSurroundings, type Surroundings } from './surroundings.js';
+import { readSurroundings, redefinedNames, type Surroundings } from './surroundings.js';
 import type { ContextNote } from './types.js';
 
-type Changed = Surroundings & { diff: FileDiff };
+/** A changed file, which is read only when asked about: the first few are enough to start the search. */
+class Changed {
+  private read?: Surroundings;
+  readonly redefined: string[];
+
+  constructor(readonly diff: FileDiff) {
+    this.redefined = redefinedNames(diff);
+  }
+
+  get around(): Surroundings {
+    // The lines around a view are those that it leaves out on purpose.
+    this.read ??= readSurroundings(this.diff.view ? { ...this.diff, newText: null } : this.diff);
+    return this.read;
+  }
+}
 
 /** A word to look for in other files: a symbol, or a module's name in an import. */
 interface Wanted {
@@ -28,20 +42,34 @@ const MAX_TESTS = 5;
 const IMPORT = /^\s*(import|from|use|using|#include)\b|\brequire(_relative)?\b|\bfrom ['"]/;
 const COMMON_WORDS = wordSet('main index init __init__ mod lib new get set run test default constructor types utils');
 
+function* symbolsOf(files: readonly Changed[]): Generator<Wanted> {
+  for (const { diff, redefined } of files)
+    for (const word of redefined) yield { word, forPath: diff.path, isModule: false };
+  for (const { diff, around } of files)
+    for (const word of around.edited) yield { word, forPath: diff.path, isModule: false };
+}
+
+function* modulesOf(files: readonly Changed[]): Generator<Wanted> {
+  for (const { diff, redefined, around } of files) {
+    const mayAffectUsers = diff.status !== 'modified' || redefined.length + around.edited.length > 0;
+    if (mayAffectUsers && isSourcePath(diff.oldPath))
+      yield { word: fileStem(diff.oldPath), forPath: diff.path, isModule: true };
+  }
+}
+
+function firstUsable(wanted: Iterable<Wanted>, most: number): Wanted[] {
+  const distinct = new Map<string, Wanted>();
+  for (const entry of wanted) {
+    if (entry.word.length > 2 && !COMMON_WORDS.has(entry.word)) distinct.set(`${entry.word}\0${entry.forPath}`, entry);
+    if (distinct.size === most) break;
+  }
+  return [...distinct.values()];
+}
+
 function wantedWords(changed: readonly Changed[]): Wanted[] {
   // Added files are left out: no existing code can use them.
   const existing = changed.filter(({ diff }) => diff.status !== 'added' && !isTestPath(diff.path));
-  const symbols = (kind: 'redefined' | 'edited'): Wanted[] =>
-    existing.flatMap((file) => file[kind].map((word) => ({ word, forPath: file.diff.path, isModule: false })));
-  const modules = existing
-    .filter(({ diff, redefined, edited }) => diff.status !== 'modified' || redefined.length + edited.length > 0)
-    .filter(({ diff }) => isSourcePath(diff.oldPath))
-    .map(({ diff }) => ({ word: fileStem(diff.oldPath), forPath: diff.path, isModule: true }));
-  const usable = (wanted: Wanted[], most: number): Wanted[] => {
-    const distinct = new Map(wanted.map((entry) => [`${entry.word}\0${entry.forPath}`, entry]));
-    return [...distinct.values()].filter(({ word }) => word.length > 2 && !COMMON_WORDS.has(word)).slice(0, most);
-  };
-  return [...usable([...symbols('redefined'), ...symbols('edited')], MAX_WORDS), ...usable(modules, MAX_WORDS / 2)];
+  return [...firstUsable(symbolsOf(existing), MAX_WORDS), ...firstUsable(modulesOf(existing), MAX_WORDS / 2)];
 }
 
 /** Lines of hand-written code that the diff does not show already. */
@@ -148,11 +176,15 @@ export async function gatherContext(
     forPath,
     text: `May still use what ${pathText(forPath)} had:\n${quoteUses(found)}`,
   }));
-  // The lines around a view are those that it leaves out on purpose.
-  const changed = diffs.map((diff) => ({ diff, ...readSurroundings(diff.view ? { ...diff, newText: null } : diff) }));
+  const changed = diffs.map((diff) => new Changed(diff));
   const sources = diffs.map(({ path }) => path).filter((path) => isSourcePath(path) && !isTestPath(path));
   const wanted = wantedWords(changed.filter(({ diff }) => !(diff.view && diff.status === 'deleted')));
-  const { files, hits, folder } = await search(repo, head, sources, wanted);
+  const own = (kind: 'warnings' | 'functions'): ContextNote[] =>
+    changed.flatMap(({ diff, around }) => around[kind].map((text) => ({ forPath: diff.path, text })));
+  const [{ files, hits, folder }, { warnings, functions }] = await Promise.all([
+    search(repo, head, sources, wanted),
+    gitHasStarted().then(() => ({ warnings: own('warnings'), functions: own('functions') })),
+  ]);
 
   const candidates = quotable(hits, diffs);
   const uses = wanted
@@ -162,13 +194,11 @@ export async function gatherContext(
     const title = `${isModule ? 'Imports' : 'Uses'} of ${pathText(word)}${folder ? ` under ${pathText(folder)}` : ''}:`;
     return { forPath, text: `${title}\n${quoteUses(found)}` };
   });
-  const own = (kind: 'warnings' | 'functions'): ContextNote[] =>
-    changed.flatMap((file) => file[kind].map((text) => ({ forPath: file.diff.path, text })));
 
   const quoted = new Set([...users, ...uses].flatMap(([, found]) => found.slice(0, MAX_USES).map(({ path }) => path)));
   for (const { path } of diffs) quoted.delete(path);
   return {
-    notes: [...userNotes, ...own('warnings'), ...testNotes(sources, files, uses), ...useNotes, ...own('functions')],
+    notes: [...userNotes, ...warnings, ...testNotes(sources, files, uses), ...useNotes, ...functions],
     shown: [...quoted].sort(),
   };
 }

@@ -1,4 +1,3 @@
-import { posix } from 'node:path';
 import { groupBy, wordSet } from '../core/collections.js';
 
 const SOURCE_EXTENSIONS = wordSet(`
@@ -29,23 +28,33 @@ const INPUT_WORDS = wordSet(`
   request http upload uploads parse parser input form forms query sql db database exec shell validate sanitize`);
 const ENTRY_STEMS = wordSet('main __main__ index app server cli manage wsgi program');
 
+// Several rules ask these of every changed file, and node:path would walk the name one character at a time.
+function fileName(path: string): string {
+  return path.slice(path.lastIndexOf('/') + 1);
+}
+
 function extension(path: string): string {
-  return posix.extname(path).slice(1).toLowerCase();
+  return fileName(path)
+    .slice(fileStem(path).length + 1)
+    .toLowerCase();
 }
 
 /** The file's name without its extension. */
 export function fileStem(path: string): string {
-  return posix.basename(path, posix.extname(path));
+  const name = fileName(path);
+  const dot = name.lastIndexOf('.');
+  return dot > 0 ? name.slice(0, dot) : name;
 }
+
+const WORD = /[A-Z]+(?=[A-Z][a-z])|[A-Z]+[a-z0-9]*|[a-z0-9]+/g;
 
 /** Whole words only, so that `author.ts` is not about auth. */
 function hasWord(path: string, words: ReadonlySet<string>): boolean {
-  const spaced = path.replace(/([a-z0-9])([A-Z])/g, '$1 $2').replace(/([A-Z])([A-Z][a-z])/g, '$1 $2');
-  return spaced.split(/[^A-Za-z0-9]+/).some((word) => words.has(word.toLowerCase()));
+  return path.match(WORD)?.some((word) => words.has(word.toLowerCase())) ?? false;
 }
 
 export function isSourcePath(path: string): boolean {
-  return SOURCE_EXTENSIONS.has(extension(path)) || BUILD_SCRIPT.test(posix.basename(path));
+  return SOURCE_EXTENSIONS.has(extension(path)) || BUILD_SCRIPT.test(fileName(path));
 }
 
 /** Names that only a tool gives. Folders such as `build/` hold hand-written code too, and prove nothing alone. */
@@ -68,7 +77,7 @@ export function isDocPath(path: string): boolean {
 
 /** Manifests, CI and migrations. */
 export function isEnvironmentPath(path: string): boolean {
-  return MANIFEST.test(posix.basename(path)) || CI.test(path) || hasWord(path, MIGRATION_WORDS);
+  return MANIFEST.test(fileName(path)) || CI.test(path) || hasWord(path, MIGRATION_WORDS);
 }
 
 /** Files that a program obeys, however much they look like data. */

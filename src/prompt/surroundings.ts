@@ -8,8 +8,7 @@ import { isSourcePath } from './path-kinds.js';
 export interface Surroundings {
   warnings: string[];
   functions: string[];
-  /** Names that other files may use: those whose defining line changed, then those whose body did. */
-  redefined: string[];
+  /** Names that other files may use, and whose body changed. */
   edited: string[];
 }
 
@@ -64,10 +63,14 @@ function sharedNames(lines: readonly string[]): string[] {
     .map(({ name }) => name);
 }
 
+/** Names that other files may use, and whose defining line changed. */
+export function redefinedNames(diff: FileDiff): string[] {
+  return isSourcePath(diff.path) ? sharedNames(changedTexts([diff])) : [];
+}
+
 export function readSurroundings(diff: FileDiff): Surroundings {
   const isSource = isSourcePath(diff.path);
-  const redefined = isSource ? sharedNames(changedTexts([diff])) : [];
-  if (!diff.oldText || !diff.newText) return { warnings: [], functions: [], redefined, edited: [] };
+  if (!diff.oldText || !diff.newText) return { warnings: [], functions: [], edited: [] };
 
   const lines = splitLines(diff.newText);
   const seen = new Set<number>();
@@ -99,7 +102,6 @@ export function readSurroundings(diff: FileDiff): Surroundings {
     functions: [...functions.values()].flatMap(({ from, to, near }) =>
       quote(`More of the function at ${path}:${from + 1}-${to + 1}:`, lines, takeUnseen(near)),
     ),
-    redefined,
     edited: sharedNames([...functions.keys()].map((from) => lines[from] ?? '')),
   };
 }

@@ -14,6 +14,8 @@ const WHOLE_FILE_LINES = 200_000;
 /** The masked copies for the checkout. */
 const MASKED_BYTES = 20 * MEGABYTE;
 
+const hasAtMostLines = (text: string, most: number): boolean => text.length <= most || countNewlines(text) <= most;
+
 /** Decides how much of each file of a change stays in memory. Whole files help to find context and quotes. */
 export class Room {
   private readonly read = { bytes: 0, lines: 0 };
@@ -38,7 +40,7 @@ export class Room {
     const bytes = (diff.oldText?.length ?? 0) + (diff.newText?.length ?? 0);
     const fits =
       this.held.bytes + bytes <= HELD.bytes * this.scale &&
-      countNewlines(diff.newText ?? '') <= WHOLE_FILE_LINES * this.scale;
+      hasAtMostLines(diff.newText ?? '', WHOLE_FILE_LINES * this.scale);
     // The lines of a new or deleted file are slices of its text, so letting go of the text would free nothing.
     const isFree = isRead && !diff.view && (diff.oldText === null || diff.newText === null);
     if (isFree || (fits && (isRead || this.held.lines + lines <= HELD.lines * this.scale))) {

@@ -72,7 +72,9 @@ export async function fileKinds(change: ChangeFacts): Promise<(diff: FileDiff) =
   const kinds = await Promise.all(KINDS.map((kind) => kind(change)));
   return async (diff) => {
     for (const recognise of kinds) {
-      const treatment = await recognise(diff);
+      const answer = recognise(diff);
+      // Nearly every answer is null, and waiting for each adds up over many files.
+      const treatment = answer && (await answer);
       if (treatment) return treatment;
     }
     return WHOLE_DIFF;
