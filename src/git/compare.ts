@@ -7,7 +7,7 @@ import { type Compared, comparedIn, diffTexts } from './hunks.js';
 import { withObjectsOnly } from './isolation.js';
 import { lostObject, readObjects } from './objects.js';
 import type { Repo } from './repo.js';
-import { type GitPlace, runGit } from './run.js';
+import { type GitPlace, gitHasStarted, runGit } from './run.js';
 import { unseenChanges } from './unseen.js';
 
 export interface Comparison extends Compared {
@@ -68,6 +68,8 @@ async function storedPatches(repo: Repo, files: readonly SizedFile[]): Promise<M
     before && after && before !== after && oldSize > 0 && size > 0 ? { number, before, after } : [],
   );
   if (pairs.length <= FEW_FILES) return new Map();
+  // Reading the blobs takes longer, so it goes first.
+  await gitHasStarted();
   // git may be finding some objects only through the user's environment.
   return patchesOfBlobs(repo, pairs).catch(() => new Map());
 }
