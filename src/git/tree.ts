@@ -86,11 +86,14 @@ export async function grepTree(
   tree: string,
   words: readonly string[],
   limit: number,
+  { isSmall = false } = {},
 ): Promise<GrepMatch[]> {
   const patterns = words.filter((word) => word !== '' && !/[\n\0]/.test(word));
   if (patterns.length === 0 || limit < 1) return [];
+  // In a small tree, git's threads cost more than they save.
+  const threads = isSmall ? ['--threads=1'] : [];
   const { stdout } = await withObjectsOnly(repo, (place) =>
-    runGit(place, ['grep', '-n', '-z', '-w', '-F', '-I', '-f', '-', tree, '--'], {
+    runGit(place, ['grep', ...threads, '-n', '-z', '-w', '-F', '-I', '-f', '-', tree, '--'], {
       input: `${patterns.join('\n')}\n`,
       okCodes: [1],
       maxBytes: Math.min(16 * MEGABYTE, MEGABYTE + limit * MAX_LINE_BYTES),

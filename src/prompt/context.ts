@@ -125,6 +125,7 @@ interface Search {
 
 /** The index takes about 100 bytes a file, and its size tells how large the repository is at no cost. */
 const LARGE_INDEX_BYTES = 500_000;
+const SMALL_INDEX_BYTES = 30_000;
 const MAX_FOLDER_FILES = 5000;
 const MAX_HITS = 400;
 
@@ -133,9 +134,10 @@ const MAX_HITS = 400;
  * repository would take seconds, so there only the folder of `near` is searched.
  */
 async function searchNear(repo: Repo, head: string, near: string, words: string[]): Promise<Search> {
+  const indexBytes = statSync(repo.indexFile, { throwIfNoEntry: false })?.size ?? 0;
   const grep = async (tree: string): Promise<GrepMatch[]> =>
-    words.length > 0 ? grepTree(repo, tree, words, MAX_HITS) : [];
-  if ((statSync(repo.indexFile, { throwIfNoEntry: false })?.size ?? 0) <= LARGE_INDEX_BYTES) {
+    words.length > 0 ? grepTree(repo, tree, words, MAX_HITS, { isSmall: indexBytes <= SMALL_INDEX_BYTES }) : [];
+  if (indexBytes <= LARGE_INDEX_BYTES) {
     const [entries, hits] = await Promise.all([treeEntries(repo, head), grep(head)]);
     return { files: entries.map(({ path }) => path), hits, folder: null };
   }
