@@ -16,7 +16,7 @@ export interface BlobPair {
 
 /** Whether git, given these bytes, sees the lines that their decoded text has. */
 export function isPlainText(bytes: Buffer): boolean {
-  // These start a byte-order mark, or a character too rare to matter.
+  // A few other characters start with this byte too, and their files only take the slower way.
   const mayHaveMark = bytes[0] === 0xef;
   return !mayHaveMark && !bytes.includes(0x0d) && !bytes.includes(0) && isUtf8(bytes);
 }
