@@ -7,7 +7,7 @@ import { listCommits } from '../git/commits.js';
 import type { NetChange, PushedCommit, PushedRef } from '../git/push.js';
 import type { Repo } from '../git/repo.js';
 import type { Pass } from '../ledger/entries.js';
-import type { Query } from '../ledger/rules.js';
+import { hasStep, type Query } from '../ledger/rules.js';
 import { detectAuthor, together } from '../models/author.js';
 import type { Author } from '../models/types.js';
 import { fixCommand, pathArguments } from '../report/next-steps.js';
@@ -138,8 +138,13 @@ export async function findUnpassed(terms: Terms, net: NetChange, earlier?: Unpas
     return steps.length > 0 ? { commit, steps, authors } : [];
   });
   const left = { ctx, query, net, files, open, passes };
+  // A file that ends up just as it was blocked is not split, or its last part would get a second opinion.
+  const blocked = files.length > 0 ? ledger.entries.bindingBlocks(query).flatMap(({ steps }) => steps) : [];
+  const asBlocked = new Set(blocked.filter((step) => hasStep(query.steps, step)).map(({ path }) => path));
   const isOpen = (step: Step, commit: PushedCommit): boolean =>
-    (firstOpenAt.get(step.path) ?? Number.POSITIVE_INFINITY) <= (position.get(commit) ?? 0) && !passesFor(step, author);
+    asBlocked.has(step.path) ||
+    ((firstOpenAt.get(step.path) ?? Number.POSITIVE_INFINITY) <= (position.get(commit) ?? 0) &&
+      !passesFor(step, author));
   const passed = files.length > 0 && !isBlocked && lastPassed(net, isOpen);
   return passed ? findUnpassed(terms, await partOf(repo, net, passed), left) : left;
 }

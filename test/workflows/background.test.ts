@@ -97,6 +97,18 @@ describe('the worker', () => {
     expect([(await push()).code, prompts().length]).toEqual([0, 2]);
   });
 
+  test('taking a mend back past the hook brings its block back, with no second opinion', async () => {
+    const { box, commit, push, work, prompts } = await clone();
+    await commit({ 'b.js': 'one();\n' });
+    await work();
+    for (const text of ['BUG();\n', 'mended();\n']) {
+      await commit({ 'a.js': text });
+      await work();
+    }
+    box.seed({ 'a.js': 'BUG();\n' });
+    expect([(await push()).code, prompts().length]).toEqual([1, 3]);
+  });
+
   test('a mend does not let the blocked commit out alone, and a dismissal does', async () => {
     const { box, commit, work } = await clone();
     await commit({ 'a.js': 'BUG();\n' });
