@@ -20,7 +20,7 @@ class CatFile {
     this.child = spawn('git', args, { cwd: place.root, env: gitEnv(place), stdio: 'pipe', windowsHide: true });
     let stderr = '';
     this.failure = new Promise((settle) => {
-      this.child.on('error', (error) => settle(failedToRun('cat-file', error)));
+      this.child.on('error', (error) => settle(failedToRun(place, 'cat-file', error)));
       this.child.on('close', (code) => {
         const why = code === null ? 'it was ended by a signal' : stderr.trim() || `exit ${code}`;
         settle(new GitError(`git cat-file failed: ${why}`));

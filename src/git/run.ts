@@ -37,7 +37,8 @@ export function gitEnv(place: GitPlace, added: Env = {}): Env {
   );
 }
 
-export function failedToRun(command: string | undefined, error: unknown): GitError {
+export function failedToRun(place: GitPlace, command: string | undefined, error: unknown): GitError {
+  if (!existsSync(place.root)) return new GitError(`git ${command} failed: the folder ${place.root} does not exist`);
   if (messageOf(error).includes('ENOENT'))
     return new GitError('git was not found on PATH', 'Install git 2.38 or later.');
   return new GitError(`git ${command} failed: ${messageOf(error).trim()}`);
@@ -82,8 +83,7 @@ export async function runGit(place: GitPlace, args: readonly string[], options: 
       })
       .raw([...args]);
   } catch (error) {
-    if (!existsSync(place.root)) throw new GitError(`git ${command} failed: the folder ${place.root} does not exist`);
-    throw failedToRun(command, error);
+    throw failedToRun(place, command, error);
   }
   if (!result) throw new GitError(`git ${command} gave no result`);
   if (result.exitCode === 0 || okCodes === 'any' || okCodes.includes(result.exitCode)) return result;

@@ -14,7 +14,7 @@ const FINDING = {
   evidence: 'return prices.reduce((a, b) => a + b);',
   suggestion: 'Pass 0 as the initial value.',
   replacement: null,
-  confidence: 0.9,
+  confidence: 0.85,
   cwe: null,
 };
 
