@@ -1,6 +1,6 @@
-import type { FileDiff } from '../core/change.js';
+import { type FileDiff, textOfHunks } from '../core/change.js';
 import { splitLines } from '../core/text.js';
-import { type AddedLine, addedLines, type Hit, hunkText } from './hit.js';
+import { type AddedLine, addedLines, type Hit } from './hit.js';
 
 // The "=======" marker also underlines headings, so it is not looked for.
 // Lines that end in SEARCH or REPLACE belong to an edit format for models, not to a conflict.
@@ -28,7 +28,7 @@ export function conflictHits(diff: FileDiff): Hit[] {
   if (newText !== null && !MARKER_STARTS.some((start) => newText.includes(start))) return [];
   const markers = addedLines(diff).filter(({ text }) => MARKER.test(text));
   if (markers.length === 0) return [];
-  const examples = exampleLines(MARKDOWN.test(diff.path) ? (diff.newText ?? hunkText(diff, 'new')) : '');
+  const examples = exampleLines(MARKDOWN.test(diff.path) ? (diff.newText ?? textOfHunks(diff.hunks, 'new')) : '');
   const conflicts: AddedLine[][] = [];
   for (const marker of markers.filter(({ line }) => !examples.has(line))) {
     const open = conflicts.at(-1);

@@ -37,18 +37,6 @@ export function addedLines(diff: FileDiff): AddedLine[] {
   return added;
 }
 
-/** As much of one side of a file as its hunks show. Blank lines pad them, so that line numbers stay right. */
-export function hunkText(diff: FileDiff, side: 'old' | 'new'): string {
-  const lines: string[] = [];
-  for (const hunk of diff.hunks) {
-    for (const line of hunk.lines) {
-      const number = side === 'old' ? line.oldLine : line.newLine;
-      if (number !== null) lines[number - 1] = line.text;
-    }
-  }
-  return lines.join('\n');
-}
-
 /** The hashes in `code` are of the lines as written, so a dismissal does not cover another secret in the same place. */
 export function toFinding(hit: Hit, mask: (text: string) => string): Finding {
   const { check, severity, lines } = hit;

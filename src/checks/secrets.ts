@@ -1,10 +1,10 @@
 import type { Allowance } from '../config/types.js';
-import type { FileDiff } from '../core/change.js';
+import { type FileDiff, textOfHunks } from '../core/change.js';
 import type { Finding } from '../core/finding.js';
 import { lineAtOffset } from '../core/text.js';
 import type { Excuse } from '../store/shapes.js';
 import { applyExcuses, type Grounds } from './excuses.js';
-import { type AddedLine, addedLines, type Hit, hunkText, toFindings } from './hit.js';
+import { type AddedLine, addedLines, type Hit, toFindings } from './hit.js';
 import { Masker } from './mask.js';
 import { findEnvSecrets } from './secrets/dotenv.js';
 import { isHarmless } from './secrets/harmless.js';
@@ -22,7 +22,7 @@ function lineCounter(text: string): (offset: number) => number {
 /** Outside the hunks the old side equals the new, so it is scanned whole only for a private key, which spans lines. */
 function sideText(diff: FileDiff, side: 'old' | 'new'): string {
   const whole = diff[`${side}Text`];
-  return whole !== null && (side === 'new' || whole.includes('PRIVATE KEY')) ? whole : hunkText(diff, side);
+  return whole !== null && (side === 'new' || whole.includes('PRIVATE KEY')) ? whole : textOfHunks(diff.hunks, side);
 }
 
 function hitsIn(diff: FileDiff, text: string, secrets: readonly Secret[]): Hit[] {

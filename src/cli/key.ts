@@ -1,8 +1,9 @@
 // The one key that is listened for while a commit waits.
 import { execFileSync } from 'node:child_process';
-import { existsSync, openSync, readFileSync } from 'node:fs';
+import { existsSync, openSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ReadStream } from 'node:tty';
+import { statFields } from '../core/liveness.js';
 
 /** A review that ends sooner than this leaves the terminal, and what was typed ahead, alone. */
 const OFFER_AFTER_MS = 1000;
@@ -16,8 +17,7 @@ function isInForeground(): boolean {
   try {
     if (!existsSync('/proc/self/stat'))
       return execFileSync('/bin/ps', ['-o', 'stat=', '-p', String(process.pid)], { encoding: 'utf8' }).includes('+');
-    const stat = readFileSync('/proc/self/stat', 'utf8');
-    const [, , group, , , terminalGroup] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    const [, , group, , , terminalGroup] = statFields('self');
     return group === terminalGroup;
   } catch {
     return false;

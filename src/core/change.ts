@@ -77,10 +77,12 @@ export function changedLines({ hunks }: Pick<FileDiff, 'hunks'>): DiffLine[] {
 /** One side of a file as far as its hunks show it. Blank lines keep the numbers right. */
 export function textOfHunks(hunks: readonly Hunk[], side: Side): string {
   const lines: string[] = [];
-  for (const line of hunks.flatMap((hunk) => hunk.lines)) {
-    const number = line[`${side}Line`];
-    // A view may show one line of the file as several.
-    if (number !== null) lines[number - 1] = number - 1 in lines ? `${lines[number - 1]} ${line.text}` : line.text;
+  for (const hunk of hunks) {
+    for (const line of hunk.lines) {
+      const number = side === 'old' ? line.oldLine : line.newLine;
+      // A view may show one line of the file as several.
+      if (number !== null) lines[number - 1] = number - 1 in lines ? `${lines[number - 1]} ${line.text}` : line.text;
+    }
   }
   return lines.join('\n');
 }

@@ -1,11 +1,16 @@
 import { readFileSync, readlinkSync } from 'node:fs';
 import { systemCode } from './errors.js';
 
+/** The fields of Linux's `/proc/<pid>/stat` that follow the program's name, which may hold spaces. The state is first. */
+export function statFields(pid: number | 'self'): string[] {
+  const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
+  return stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+}
+
 /** When a process started, where the system tells: a reused pid or a zombie must not pass for it. */
 function startTime(pid: number): string {
   try {
-    const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
-    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    const fields = statFields(pid);
     return fields[0] === 'Z' ? 'ended' : (fields[19] ?? '');
   } catch {
     return '';

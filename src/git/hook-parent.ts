@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { decodeText } from '../core/encoding.js';
+import { statFields } from '../core/liveness.js';
 import { type CommitLine, lineProvesAmend, programOf, readCommitLine } from './commit-arguments.js';
 import type { GitPlace } from './run.js';
 
@@ -20,9 +21,8 @@ type Reader = (pid: number, place: GitPlace) => Ancestor;
 
 const fromProc: Reader = (pid, { root }) => {
   const argv = readFileSync(`/proc/${pid}/cmdline`, 'utf8').split('\0').slice(0, -1);
-  const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
   return {
-    parent: Number(stat.slice(stat.lastIndexOf(')') + 2).split(' ')[1]),
+    parent: Number(statFields(pid)[1]),
     program: programOf(argv),
     // git moves to the root of the work tree that it commits in, which may be another than this one.
     commit: () => readCommitLine(realpathSync(`/proc/${pid}/cwd`) === realpathSync(root) ? argv : []),

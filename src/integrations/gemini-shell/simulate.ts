@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import type { Snapshot } from '../../core/change.js';
 import type { Env } from '../../core/env.js';
@@ -7,7 +7,7 @@ import { withEmptyFolder } from '../../git/folders.js';
 import type { Push } from '../../git/push.js';
 import { findRepo, type Repo } from '../../git/repo.js';
 import { git } from '../../git/run.js';
-import { takeSnapshot } from '../../git/snapshot.js';
+import { nextParents, takeSnapshot } from '../../git/snapshot.js';
 import { currentRef } from '../../git/writing/refs.js';
 import { pushedRefs, type Refs } from './pushed-refs.js';
 import { Stage } from './stage.js';
@@ -34,12 +34,11 @@ interface SimulatedRepo extends Refs {
   head: Repo['head'];
 }
 
-async function nextParents({ repo, head }: SimulatedRepo, amend: boolean): Promise<string[]> {
+async function parentsFor({ repo, head }: SimulatedRepo, amend: boolean): Promise<string[]> {
   if (!head) return [];
   if (amend) return splitLines(await git(repo, ['rev-parse', `${head.commit}^@`]));
-  const mergeHead = join(repo.gitDir, 'MERGE_HEAD');
-  const isMerge = head === repo.head && existsSync(mergeHead);
-  return [head.commit, ...(isMerge ? splitLines(readFileSync(mergeHead, 'utf8')) : [])];
+  // A merge that is under way ends with the command's first commit.
+  return head === repo.head ? nextParents(repo) : [head.commit];
 }
 
 /** An agent may run `git add` in parallel. Without it this empty commit fails anyway, so refusing costs nothing. */
@@ -54,7 +53,7 @@ async function commit(state: SimulatedRepo, cwd: string, step: CommitStep, at: D
   const indexFile = await stage.forCommit(cwd, step, head?.tree ?? repo.emptyTree);
   const taken = await takeSnapshot({ ...repo, indexFile }, { kind: 'staged' });
   const staged = { ...taken, messages: step.message ? [step.message] : [] };
-  const parents = await nextParents(state, step.amend);
+  const parents = await parentsFor(state, step.amend);
   if (staged.head === (head?.tree ?? repo.emptyTree) && parents.length < 2 && !step.mayBeEmpty)
     await refuseIfRacing(repo);
   const identity = Object.entries({ NAME: 'reviewgate', EMAIL: 'reviewgate@invalid', DATE: at.toISOString() });
