@@ -210,10 +210,9 @@ export async function reviewUnpassed(terms: Terms, left: Unpassed): Promise<RefR
     straightEnd(net.commits)
       .slice(0, -1)
       .find((each) => each === commit);
-  let whole: RefResult | undefined;
   let end = canEnd(lastWithReviewer(left));
   if (!end) {
-    whole = await reviewTogether(terms, left);
+    const whole = await reviewTogether(terms, left);
     if (whole.reviewed.failure instanceof TooLargeError) end = canEnd(open[(open.length >> 1) - 1]?.commit);
     if (!end) return whole;
   }

@@ -5,6 +5,7 @@ import { Workers } from '../../background/workers.js';
 import { type Step, stepsOf } from '../../core/change.js';
 import { blockingFindings, type Finding } from '../../core/finding.js';
 import { type Decision, decide } from '../../findings/decide.js';
+import type { Ruling } from '../../findings/rulings.js';
 import { shortId } from '../../git/commits.js';
 import { type NetChange, netChanges, type PushedCommit, refAt } from '../../git/push.js';
 import type { Repo } from '../../git/repo.js';
@@ -27,7 +28,7 @@ interface Reading {
 }
 
 /** Newest first. */
-function readingsOf({ ctx, query }: Unpassed, queue: Queue): Reading[] {
+function readingsOf({ ctx, query }: Unpassed, queue: Queue, rulings: readonly Ruling[]): Reading[] {
   const blocks = ctx.ledger.entries
     .bindingBlocks(query)
     .map(({ block: { at = 0, steps, unread, review }, decision }) => ({
@@ -40,7 +41,7 @@ function readingsOf({ ctx, query }: Unpassed, queue: Queue): Reading[] {
   const others = queue
     .results()
     .filter(({ review }) => !review.complete || review.readers.length === 0)
-    .map((result) => ({ ...result, decision: decide(result.review, ctx.config, ctx.store.rulings()) }))
+    .map((result) => ({ ...result, decision: decide(result.review, ctx.config, rulings) }))
     .filter(({ decision }) => decision.result !== 'passed');
   return [...blocks, ...others].sort((a, b) => b.at - a.at);
 }
@@ -87,11 +88,16 @@ function standingOf(readings: (Reading | undefined)[], paths: string[], work?: {
 }
 
 /** The findings that the passes of a commit left open. */
-function notedOn({ ctx, passes }: Unpassed, commit: PushedCommit, isTaken: Set<string>): Finding[] {
+function notedOn(
+  { ctx, passes }: Unpassed,
+  commit: PushedCommit,
+  rulings: readonly Ruling[],
+  isTaken: Set<string>,
+): Finding[] {
   const concerns = concerning([commit]);
   const paths = new Set(commit.changes.map(({ path }) => path));
   return [...new Set(passes)]
-    .flatMap((pass) => (pass && concerns(pass) ? decide(pass.review, ctx.config, ctx.store.rulings()).findings : []))
+    .flatMap((pass) => (pass && concerns(pass) ? decide(pass.review, ctx.config, rulings).findings : []))
     .filter(({ id, state, file }) => state === 'open' && paths.has(file ?? '') && !isTaken.has(id) && isTaken.add(id));
 }
 
@@ -102,12 +108,13 @@ function describeCommits(
   underWay: ReturnType<typeof workUnderWay>,
 ): CommitStatus[] {
   const history = net.commits.map(({ changes }) => stepsOf(changes));
-  const readings = readingsOf(left, queue);
+  const rulings = left.ctx.store.rulings();
+  const readings = readingsOf(left, queue, rulings);
   const isTaken = new Set<string>();
   return net.commits.map((commit, index) => {
     const names = { commit: commit.id, subject: commit.message.split('\n', 1)[0] ?? '' };
     const paths = left.open.find((each) => each.commit === commit)?.steps.map(({ path }) => path);
-    if (!paths) return { ...names, state: 'passed', detail: null, findings: notedOn(left, commit, isTaken) };
+    if (!paths) return { ...names, state: 'passed', detail: null, findings: notedOn(left, commit, rulings, isTaken) };
     const latest = paths.map((path) => readings.find((reading) => covers(history, index, path, reading)));
     const concerns = concerning([commit]);
     return {

@@ -26,7 +26,7 @@ type Base = Pick<Host, 'cwd' | 'env' | 'signal'>;
 const timeoutMs = ({ config }: QueuedJob): number => config.timeoutSeconds * 1000;
 
 /** The host of one review. It ends with the process, on `cancel`, after too long a sleep, or by `ended`. */
-function hostOfReview(base: Base, presence: Presence, job: QueuedJob, ended = new AbortController()): Host {
+function hostOfReview(base: Base, presence: Presence, job: QueuedJob, ended: AbortController): Host {
   const { signal } = ended;
   for (const other of [base.signal, presence.dismissed.signal, presence.begin(timeoutMs(job))]) {
     if (other.aborted) ended.abort();
