@@ -8,6 +8,7 @@ import { oneLine } from '../core/text.js';
 import { toFinding } from './hit.js';
 import { withoutSecrets } from './mask.js';
 
+/** The end of a failed command's output says why, and has to fit in a report and a fixer's prompt. */
 const OUTPUT_CHARACTERS = 6000;
 const TOOL_FOLDERS = ['node_modules/.bin', '.venv/bin', '.venv/Scripts', 'venv/bin', 'venv/Scripts'];
 

@@ -5,6 +5,7 @@ import { clip } from '../core/text.js';
 import { findingId, lineHash, withUniqueIds } from '../findings/identity.js';
 import type { Masker } from './mask.js';
 
+// Enough to recognise the place. A hit may be a whole key, or a minified line.
 const EXCERPT_LINES = 3;
 const EXCERPT_WIDTH = 240;
 

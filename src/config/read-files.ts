@@ -8,6 +8,7 @@ import { parentFolder } from '../git/names.js';
 import { readObjects } from '../git/objects.js';
 import type { Repo } from '../git/repo.js';
 
+/** Far more than any config or rule. A committed one is read from git whole before its size is checked. */
 const MAX_FILE_BYTES = MEGABYTE;
 
 /** A problem completes the sentence "<file> …". */

@@ -20,6 +20,7 @@ const NOT_TEXT = /[\x00-\x08\x0e-\x1a\x1c-\x1f]/g;
 
 /** A stray NUL in source must not hide the file from review, so it takes many control characters to be binary. */
 function looksBinary(text: string, wellFormed: boolean): boolean {
+  // As much as git looks at to tell text from binary.
   const sample = text.slice(0, 8000);
   const controls = sample.match(NOT_TEXT)?.length ?? 0;
   return controls > sample.length * 0.1 || (!wellFormed && sample.includes('\0'));

@@ -17,6 +17,7 @@ export interface QuoteMatch extends Span {
 }
 
 const CONTEXT_LINES = 2;
+// A finding is stored and printed with its code, and a model may cite a whole file or a minified line.
 const MAX_EXCERPT_LINES = 12;
 const MAX_EXCERPT_WIDTH = 500;
 const MAX_CODE_LINES = 400;

@@ -3,6 +3,7 @@ import type { FileDiff } from '../core/change.js';
 import { groupBy } from '../core/collections.js';
 import type { Claim } from '../core/finding.js';
 
+/** Each ending of a cited path may be tried, so one deeper than any real path matches no file. */
 const MAX_DEPTH = 40;
 
 /**

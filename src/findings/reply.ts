@@ -8,6 +8,7 @@ import { type ChallengeAnswer, challengeFields, replyFields } from './reply-sche
 type ParsedReply = { reply: Reply } | { unreadable: string };
 
 const REPLY_KEYS = /["'](?:verdict|findings|severity)["']\s*:|\bfindings\s*:\s*\[\s*[{\]]/;
+/** Bounds the time spent on repair. A longer reply has to be valid as it is. */
 const MAX_REPAIR_LENGTH = 100_000;
 
 function repairJson(source: string): unknown {

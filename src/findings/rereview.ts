@@ -25,6 +25,7 @@ interface EarlierFinding {
   intact: boolean;
 }
 
+/** Only the nearest are compared, so that the work stays bounded. Past them a finding may count as new. */
 const MAX_CANDIDATES = 16;
 
 /** The lines that a finding quotes, which may be more than those it points at. */

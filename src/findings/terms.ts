@@ -3,6 +3,7 @@ import { sum, tally, wordSet } from '../core/collections.js';
 /** Weights by term, scaled to length 1. */
 export type Vector = ReadonlyMap<string, number>;
 
+/** The start of a text says what it is about, and a runaway one must not slow every comparison. */
 const MAX_TEXT_LENGTH = 2000;
 
 const FILLER = wordSet(

@@ -9,6 +9,7 @@ import { dismissalKey, type Store } from '../store/store.js';
 
 /** After a day, an agent at the same files is taken to be at new work. */
 const ATTEMPT_LIFETIME_MS = 24 * 60 * 60 * 1000;
+/** Nothing says when a conversation is over, so the oldest counts are dropped. */
 const CONVERSATIONS_KEPT = 100;
 
 /**

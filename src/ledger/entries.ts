@@ -21,6 +21,7 @@ import {
   type Query,
 } from './rules.js';
 
+// These are searched by what they hold, so their number bounds the cost of a look-up.
 const BLOCKS_KEPT = 100;
 const AUTHORS_KEPT = 1000;
 

@@ -5,7 +5,9 @@ import type { Records } from '../store/records.js';
 import type { FinishedLoop, SavedProof, SavedReply } from '../store/shapes.js';
 import type { Store } from '../store/store.js';
 
+/** For each kind of record. It bounds the disk used; one that is dropped is only paid for again. */
 export const CACHE_LIMIT = 500;
+/** Reviews that can be resumed. One that is given up would otherwise keep its replies for good. */
 const UNFINISHED_LIMIT = 20;
 
 /** The calls that a review has finished so far, kept so that a retry sends only the rest. */

@@ -12,6 +12,7 @@ import { withPrivateFolder } from './private-folder.js';
 import type { Backend, Health, Model, ModelAnswer, ModelCall } from './types.js';
 import type { Route } from './user-settings.js';
 
+/** A probe calls no model, but a CLI can be slow to start on a busy machine. */
 const PROBE_TIMEOUT_MS = 60_000;
 
 /** Given no prompt, each CLI checks its arguments and settings, says one of these, and exits without a request. */

@@ -5,6 +5,7 @@ import { IncompleteError } from '../core/errors.js';
 import { tryLock } from '../core/lock.js';
 import { userCacheDir } from '../core/paths.js';
 
+/** One user's calls at once, over all runs. It ends the search for a free slot where none can be taken. */
 const MAX_SLOTS = 500;
 
 /**

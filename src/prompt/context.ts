@@ -36,6 +36,7 @@ interface Wanted {
   isModule: boolean;
 }
 
+// Context has a small share of a prompt, so a few examples of each kind are all that would fit.
 const MAX_WORDS = 16;
 const MAX_USES = 5;
 const MAX_TESTS = 5;
@@ -126,6 +127,7 @@ interface Search {
 /** The index takes about 100 bytes a file, and its size tells how large the repository is at no cost. */
 const LARGE_INDEX_BYTES = 500_000;
 const SMALL_INDEX_BYTES = 30_000;
+// Every commit waits for this search. Past these the reviewer gets less context, and still the whole diff.
 const MAX_FOLDER_FILES = 5000;
 const MAX_HITS = 400;
 

@@ -16,6 +16,7 @@ export interface LineRange {
 
 /** Longer lines are data, and are neither searched nor quoted. */
 export const MAX_LINE_LENGTH = 240;
+/** How far to look for a function's start and end, so that a hunk in a huge file costs little. */
 const MAX_SCAN_LINES = 300;
 
 const FUNCTIONS = [

@@ -13,6 +13,7 @@ import { type GrepMatch, type TreeEntry, treeEntries } from '../git/tree.js';
 import { definitionOn, isComment, MAX_LINE_LENGTH } from './outline.js';
 import { fileStem, isEnvironmentPath, isHandWrittenSource } from './path-kinds.js';
 
+// These bound the search's time and memory in a large repository. The nearest files are read first.
 const MOST_FILES = 5000;
 const MOST_BYTES = 24 * MEGABYTE;
 const LARGEST_FILE_BYTES = 500_000;

@@ -12,6 +12,7 @@ export interface Surroundings {
   edited: string[];
 }
 
+// Lines on each side of a hunk. What is further off seldom bears on it, and would use up the context's room.
 const WARNING_REACH = 12;
 const FUNCTION_REACH = 25;
 const HAS_COMMENT = /(^|\s)(\/\/|\/?\*|#|--|<!--|""")/;

@@ -4,6 +4,7 @@ import type { ProofTest } from '../core/finding.js';
 import { parseJson } from '../core/json.js';
 import { scanObjects } from '../findings/json-objects.js';
 
+// A proof is one small test, which a person reads in the report and a fixer in its prompt.
 const MOST_FILES = 10;
 const MOST_CHARACTERS = 20_000;
 

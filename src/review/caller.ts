@@ -11,6 +11,7 @@ import type { Context } from './context.js';
 import { masked } from './diff.js';
 import type { Host } from './host.js';
 
+/** The history is kept for good, so a runaway reply is cut there, after it has been read whole. */
 const RAW_REPLY_LIMIT = 200_000;
 
 /** Failures that the next call to the same model would meet too. */

@@ -23,6 +23,7 @@ interface Shell {
   variables: Record<string, string>;
 }
 
+/** Aliases can name each other in a loop. */
 const MOST_ALIASES = 10;
 const quoted = (words: readonly string[]): string => `\`${oneLine(shownWord(words.join(' ')), 80)}\``;
 const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;

@@ -15,6 +15,7 @@ export const BODY_LIMIT = 65_536;
 /** Escaping can make a character nine, and a few such texts have to fit in one body. */
 const TEXT_LIMIT = 1500;
 const BLOCKING_TITLE_LIMIT = 1000;
+/** Longer code is left out, since a suggestion that is cut would be wrong. */
 const CODE_LIMIT = 8000;
 
 const prose = (text: string): string => markdownText(clip(printable(text), TEXT_LIMIT));

@@ -13,8 +13,10 @@ import { explainRefusal, hasStatus, RateLimitError, readRefusal, secondsToWait }
 import { findProject, type Project } from './project.js';
 import { findToken, LOG_IN_HINT } from './token.js';
 
+// A short rate limit is sat out. For a longer one the user is told when to try again, and no job hangs.
 const RATE_LIMIT_WAITS = 2;
 const LONGEST_WAIT_SECONDS = 120;
+/** A connection can stall without closing. */
 const REQUEST_TIMEOUT_MS = 60_000;
 
 /** Doing these twice is the same as doing them once. Any other request that failed may still have gone through. */

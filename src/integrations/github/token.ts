@@ -14,6 +14,7 @@ export async function findToken({ cwd, env, signal }: Host, site: string): Promi
     throw new UsageError(`${name} holds spaces or other characters that no token has`, LOG_IN_HINT);
   }
   const command = ['gh', 'auth', 'token', '--hostname', site];
+  // gh may wait for a locked keyring.
   const { exitCode, stdout } = await runProcess({ command, cwd, env, signal, timeoutMs: 30_000 });
   return exitCode === 0 && /^[!-~]+$/.test(stdout.trim()) ? stdout.trim() : null;
 }

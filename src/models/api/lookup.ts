@@ -5,6 +5,7 @@ import { clientFor, withDeadline } from './client.js';
 import type { Endpoint } from './endpoint.js';
 import { readSetback } from './setback.js';
 
+/** No model has to think for a look-up, so a server that takes longer is stuck. */
 const TIMEOUT_MS = 10_000;
 
 export interface LookUpOptions {

@@ -9,6 +9,7 @@ const ASSET_PLACE = /(^|\/)(assets|static|public)\//;
 const COMMENT = /^\s*(\/\/|\/\*|\*|#|--|<!--)/;
 const BANNER =
   /^\W*(@generated\b|(code |this file (is|was) )?(auto-?|automatically )?generated\b.*\bdo not (edit|modify))/i;
+/** People do not write lines this long, so they count towards a file being minified. */
 const LONG_LINE = 1000;
 
 function hasBanner(text: string): boolean {

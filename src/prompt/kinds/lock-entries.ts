@@ -11,6 +11,7 @@ export interface LockEntry {
 
 type JsonObject = Record<string, unknown>;
 
+// No package's entry is this deep or this long. They bound the recursion, and the time that patterns take.
 const MAX_DEPTH = 40;
 const MAX_LINE = 2000;
 

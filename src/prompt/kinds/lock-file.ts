@@ -10,6 +10,7 @@ const LOCK_FILES = wordSet(`
   package-lock.json npm-shrinkwrap.json yarn.lock pnpm-lock.yaml bun.lock bun.lockb deno.lock Cargo.lock go.sum
   go.work.sum poetry.lock uv.lock pdm.lock Pipfile.lock Gemfile.lock composer.lock mix.lock pubspec.lock Podfile.lock
   Package.resolved packages.lock.json gradle.lockfile flake.lock .terraform.lock.hcl`);
+/** An update can touch thousands of packages; the rest are counted. */
 const MAX_LISTED = 20;
 
 export function isLockFile(path: string): boolean {

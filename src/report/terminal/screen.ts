@@ -21,6 +21,7 @@ import { moreLine, selectFindings, showCommand } from './selection.js';
 
 /** However much else there is to say, the findings get this many rows. */
 const MIN_FINDING_ROWS = 8;
+// An audit is read by scrolling, so it gets more than one screen. The rest of its findings are counted.
 const AUDIT_FINDINGS = 25;
 const AUDIT_FINDING_ROWS = 100;
 const AUDIT_MATRIX_ROWS = 15;
