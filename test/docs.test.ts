@@ -2,6 +2,8 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { runProgram } from '../src/cli/program.js';
+import { APPROVE, BUG, raises } from './support/cart.mjs';
+import { InProcessSandbox } from './support/in-process.mjs';
 import { PROJECT } from './support/sandbox.mjs';
 
 const manual = readdirSync(join(PROJECT, 'docs'))
@@ -73,4 +75,39 @@ test('commands.md has every command and flag of --help, and no other flag', asyn
   const page = prose('docs/commands.md');
   expect(captures(page, /`([a-z]+)[ `]/g)).toEqual(expect.arrayContaining(commands));
   expect(new Set(captures(page, /[ `](--[a-z][a-z-]*)/g))).toEqual(flags);
+});
+
+test('the messages that the manual explains are in the source', () => {
+  const source = ['src', 'hooks']
+    .flatMap((folder) => readdirSync(join(PROJECT, folder), { recursive: true }).map((name) => join(folder, name)))
+    .filter((path) => /\.(ts|sh)$/.test(path))
+    .map(read)
+    .join('\n');
+  const problems = captures(read('docs/problems.md'), /^### `(.+)`$/gm);
+  const limits = captures(read('docs/limits.md').split('\n### ')[0], /^\| `([^`]+)` \|/gm);
+  expect(Math.min(problems.length, limits.length)).toBeGreaterThan(5);
+  const parts = [...problems, ...limits].flatMap((message) => message.split('…')).map((part) => part.trim());
+  expect(parts.filter((part) => !source.includes(part))).toEqual([]);
+});
+
+test('the steps of getting-started print what it shows, and end in a commit of the fix', async () => {
+  const blocks = [...read('docs/getting-started.md').matchAll(/^```(\w*)\n([\s\S]*?)^```/gm)];
+  const box = new InProcessSandbox({ git: false });
+  const finding = { ...BUG, file: 'cart.js', line: 3, confidence: 0.95 };
+  const fixed = 'export const total = (prices) => prices.reduce((a, b) => a + b, 0);\n';
+  const codex = box.model('codex', {
+    review: [{ reply: { ...raises(finding).reply, notChecked: ['callers outside this repository'] } }, APPROVE],
+    fix: [{ write: { 'cart.js': fixed }, reply: 'Done.' }],
+  });
+
+  const untimed = (text) => text.replace(/[\d.]+ s$/gm, '').replace(/ +/g, ' ');
+  let printed = '';
+  for (const [, language, text] of blocks) {
+    const cwd = existsSync(box.path('shop')) ? 'shop' : '.';
+    if (language === 'sh') printed = (await box.exec(['sh', '-ec', text], { cwd })).output;
+    else if (!language) expect(untimed(printed)).toContain(untimed(text));
+  }
+  expect(printed).toContain('APPROVE · cached');
+  expect(`${box.git('-C', 'shop', 'show', 'HEAD:cart.js')}\n`).toBe(fixed);
+  expect(codex.calls().map(({ role }) => role)).toEqual(['review', 'fix', 'review']);
 });
