@@ -33,6 +33,21 @@ test('only cli/ prints or exits', () => {
   ).toEqual(['cli']);
 });
 
+test('only core/platform/ asks which system it is on, or does what differs between them', () => {
+  const filesUsing = (pattern) =>
+    sources
+      .filter(({ path, text }) => !path.startsWith('core/platform/') && pattern.test(text))
+      .map(({ path }) => path);
+  expect(filesUsing(/process\.platform|\bisWindows\b|['`]\/proc\/|'\/dev\/tty'/)).toEqual([]);
+  // A lock is taken by a rename that must fail at once, and a fix may itself be a link.
+  expect(filesUsing(/\brenameSync\b/)).toEqual(['core/lock.ts']);
+  expect(filesUsing(/\bsymlinkSync\b/)).toEqual(['git/writing/disk.ts']);
+  expect(filesUsing(/^import (?!type).*'node:child_process'|'execa'/m)).toEqual([
+    'cli/sandbox-launcher.ts',
+    'git/run.ts',
+  ]);
+});
+
 test('only git/ starts git, and only models/ talks to a model', () => {
   expect(layersUsing(({ text }) => text.includes("'simple-git'"))).toEqual(['git']);
   expect(layersUsing((source) => importsOf(source).some((name) => /^openai\b/.test(name)))).toEqual(['models']);

@@ -1,7 +1,7 @@
 import type { Env } from '../core/env.js';
-import { runProcess } from '../core/process-group.js';
+import { runProcess } from '../core/platform/process-group.js';
+import { findExecutable } from '../core/platform/programs.js';
 import { oneLine } from '../core/text.js';
-import { findExecutable } from '../models/executable.js';
 
 const PATIENCE_MS = 5000;
 

@@ -1,7 +1,7 @@
 // A worker's own side of its record.
 import { existsSync, utimesSync } from 'node:fs';
-import { processName } from '../core/liveness.js';
-import { watchGroups } from '../core/process-group.js';
+import { processName } from '../core/platform/liveness.js';
+import { watchGroups } from '../core/platform/process-group.js';
 import type { Progress } from '../review/host.js';
 import { mostSilence, newWorker, type Worker, type Workers } from './workers.js';
 

@@ -1,19 +1,21 @@
 // The processes that outlive a hook. Each keeps a record, so that others can follow it, end it, and clean up after it.
-import { execFileSync, spawn } from 'node:child_process';
+
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Env, omitVariables } from '../core/env.js';
-import { isAlive, pidIn, pidNamespace, processName } from '../core/liveness.js';
 import { packageFile } from '../core/paths.js';
-import { signalGroup } from '../core/process-group.js';
+import { startDetached, startOrphan } from '../core/platform/detached.js';
+import { lifeOf, pidIn, processName } from '../core/platform/liveness.js';
+import { signalGroup } from '../core/platform/process-group.js';
+import { pidNamespace } from '../core/platform/process-table.js';
 import type { Progress } from '../review/host.js';
 import type { Records } from '../store/records.js';
 import type { Store } from '../store/store.js';
 
 /** However short the time-out, a busy machine may keep a worker from its heartbeat for this long. */
 const LEAST_SILENCE_MS = 3000;
-/** For a worker that is out of sight, its heartbeat is the only sign of life. */
+/** For a worker that the system cannot vouch for, its heartbeat is the only sign of life. */
 const UNSEEN_SILENCE_MS = 10_000;
 const ENDING_MS = 3000;
 const OF_ONE_COMMIT = /^GIT_(?:INDEX_FILE|PREFIX|DIR|WORK_TREE)$/;
@@ -50,25 +52,14 @@ export function newWorker(pid: number, job: string | null, timeoutMs: number): W
   };
 }
 
+const isSurelyAlive = (name: string): boolean => lifeOf(name) === 'alive';
+
 function send(name: string, signal: NodeJS.Signals): void {
   try {
-    if (isAlive(name)) process.kill(pidIn(name), signal);
+    if (isSurelyAlive(name)) process.kill(pidIn(name), signal);
   } catch {
     // It has just ended.
   }
-}
-
-/** An agent ends a command by killing its descendants, so a shell that exits at once stands between. */
-function startOrphan(args: string[], options: { cwd: string; env: Env }): number {
-  const script = '"$@" </dev/null >/dev/null 2>&1 & echo $!';
-  const inOwnSession = { ...options, detached: true, encoding: 'utf8' } as const;
-  return Number(execFileSync('/bin/sh', ['-c', script, 'sh', process.execPath, ...args], inOwnSession));
-}
-
-function startChild(args: string[], options: { cwd: string; env: Env }): number {
-  const child = spawn(process.execPath, args, { ...options, detached: true, stdio: 'ignore', windowsHide: true });
-  child.on('error', () => {}).unref();
-  return child.pid ?? 0;
 }
 
 export class Workers {
@@ -99,9 +90,9 @@ export class Workers {
   start(job: string | null, env: Env, timeoutMs: number): void {
     // One that is out of sight may have just ended with its sandbox, and nobody follows the queue to notice that.
     if (this.running().some((worker) => worker.job === job && (job !== null || isInSight(worker)))) return;
-    const args = [programFile(), 'hook', 'worker', this.store.dir, ...(job ? [job] : [])];
+    const command = [process.execPath, programFile(), 'hook', 'worker', this.store.dir, ...(job ? [job] : [])];
     const options = { cwd: this.store.dir, env: omitVariables(env, (name) => OF_ONE_COMMIT.test(name)) };
-    const pid = (job && process.platform !== 'win32' ? startOrphan : startChild)(args, options);
+    const pid = (job ? startOrphan : startDetached)(command, options);
     const worker = newWorker(pid, job, timeoutMs);
     // It counts from now on, though Node has yet to start.
     if (!this.records.get(worker.process)) this.records.put(worker.process, worker);
@@ -112,17 +103,17 @@ export class Workers {
     await this.end(this.records.all().filter((worker) => !this.isRunning(worker)));
   }
 
-  /** One that is out of sight cannot be signalled, and ends when it finds its record gone. */
+  /** One that is out of sight, or whose id may be another's by now, is not signalled. It ends when it finds its record gone. */
   async end(all: readonly Worker[]): Promise<void> {
     const workers = all.filter(isInSight);
     // One that is stopped has to go on to take its signal.
     for (const signal of ['SIGTERM', 'SIGCONT'] as const) for (const { process } of workers) send(process, signal);
     const deadline = Date.now() + ENDING_MS;
-    while (workers.some(({ process }) => isAlive(process)) && Date.now() < deadline) await sleep(20);
+    while (workers.some(({ process }) => isSurelyAlive(process)) && Date.now() < deadline) await sleep(20);
     for (const { process } of workers) {
       send(process, 'SIGKILL');
       for (const leader of this.records.get(process)?.groups ?? [])
-        if (isAlive(leader)) signalGroup(pidIn(leader), 'SIGKILL');
+        if (isSurelyAlive(leader)) signalGroup(pidIn(leader), 'SIGKILL');
     }
     for (const { process } of all) this.store.tryTo(() => this.records.remove(process));
   }
@@ -130,6 +121,7 @@ export class Workers {
   private isRunning(worker: Worker): boolean {
     const beat = statSync(this.fileOf(worker), { throwIfNoEntry: false })?.mtimeMs ?? 0;
     const silence = Date.now() - beat;
-    return isInSight(worker) ? isAlive(worker.process) && silence <= mostSilence(worker) : silence <= UNSEEN_SILENCE_MS;
+    const life = isInSight(worker) ? lifeOf(worker.process) : 'unsure';
+    return life !== 'gone' && silence <= (life === 'alive' ? mostSilence(worker) : UNSEEN_SILENCE_MS);
   }
 }

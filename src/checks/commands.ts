@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { type Env, withoutRepository } from '../core/env.js';
 import type { Finding } from '../core/finding.js';
-import { type ProcessRequest, type ProcessResult, runProcess } from '../core/process-group.js';
+import { type ProcessRequest, type ProcessResult, runProcess } from '../core/platform/process-group.js';
+import { pathFolders, withPath } from '../core/platform/programs.js';
 import { oneLine } from '../core/text.js';
 import { toFinding } from './hit.js';
 import { withoutSecrets } from './mask.js';
@@ -24,9 +25,8 @@ export type CommandOptions = Pick<ProcessRequest, 'cwd' | 'env' | 'timeoutMs' | 
 
 /** The project's own tools come first, as they do in a package script or an activated environment. */
 function environmentIn(cwd: string, env: Env): Env {
-  const name = Object.keys(env).find((key) => key.toUpperCase() === 'PATH') ?? 'PATH';
   const tools = TOOL_FOLDERS.map((folder) => join(cwd, folder)).filter((folder) => existsSync(folder));
-  return withoutRepository({ ...env, [name]: [...tools, env[name]].filter(Boolean).join(delimiter) || undefined });
+  return withoutRepository(withPath(env, [...tools, ...pathFolders(env)]));
 }
 
 function describeFailure({ exitCode, ended, spawnError }: ProcessResult, timeoutMs: number): string | null {

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { tally } from '../core/collections.js';
-import { shellQuote } from '../core/text.js';
+import { inFolder } from '../core/platform/spelling.js';
 import { ECOSYSTEMS, type Ecosystem } from './ecosystems.js';
 
 const EXTENSIONS: Readonly<Record<string, string>> = {
@@ -81,7 +81,7 @@ export async function detectProject(
     });
     for (const [name, command] of tools.filter((tool) => tool !== false)) {
       tooling.add(name);
-      if (command) verify.push(folder ? `cd ${shellQuote(`./${folder.slice(0, -1)}`)} && ${command}` : command);
+      if (command) verify.push(folder ? inFolder(folder.slice(0, -1), command) : command);
     }
   }
   return { languages: detectLanguages(paths), tooling: [...tooling], verify };

@@ -1,4 +1,6 @@
 import { fieldOf, parseJson } from '../core/json.js';
+import { projectScript } from '../core/platform/spelling.js';
+import { system } from '../core/platform/system.js';
 
 /** A folder with a manifest in it. Names are relative to that folder. */
 export interface Project {
@@ -21,7 +23,6 @@ const NODE_LOCKS = { 'pnpm-lock.yaml': 'pnpm', 'yarn.lock': 'yarn', 'bun.lock': 
 const NODE_TOOLS = ['typescript', 'eslint', '@biomejs/biome', 'oxlint', 'prettier', 'vitest', 'jest', 'mocha'];
 const PYTHON_MANIFESTS = ['pyproject.toml', 'setup.py', 'setup.cfg', 'requirements.txt', 'Pipfile', 'pytest.ini'];
 const PYTHON_SETTINGS = ['tox.ini', 'requirements-dev.txt'];
-const PYTHON = process.platform === 'win32' ? 'python' : 'python3';
 
 function nodeTools({ has, text }: Project): (Tool | false)[] {
   const manifest = parseJson(text('package.json'));
@@ -42,12 +43,12 @@ function pythonTools({ has, text, files }: Project): (Tool | false)[] {
   const settings = [...PYTHON_MANIFESTS, ...PYTHON_SETTINGS].map(text).join('\n');
   const hasTests = files.some((path) => /(?:^|\/)test_[^/]*\.py$|_test\.py$/.test(path));
   const pytest = has('pytest.ini') || has('conftest.py') || has('tests/conftest.py') || /\bpytest\b/.test(settings);
-  const unittest = `${PYTHON} -m unittest discover${files.some((path) => path.startsWith('tests/')) ? ' -s tests' : ''}`;
+  const unittest = `${system.python} -m unittest discover${files.some((path) => path.startsWith('tests/')) ? ' -s tests' : ''}`;
   return [
     (has('ruff.toml') || has('.ruff.toml') || /\bruff\b/.test(settings)) && ['ruff', 'ruff check .'],
     (has('.flake8') || settings.includes('[flake8]')) && ['flake8', 'flake8'],
     (has('mypy.ini') || /\bmypy\b/.test(settings)) && ['mypy'],
-    pytest ? ['pytest', `${PYTHON} -m pytest`] : hasTests && ['unittest', unittest],
+    pytest ? ['pytest', `${system.python} -m pytest`] : hasTests && ['unittest', unittest],
   ];
 }
 
@@ -72,10 +73,10 @@ export const ECOSYSTEMS: readonly Ecosystem[] = [
       ['cargo', 'cargo test'],
     ],
   },
-  { manifests: ['pom.xml'], tools: ({ has }) => [['maven', `${has('mvnw') ? './mvnw' : 'mvn'} -B -q test`]] },
+  { manifests: ['pom.xml'], tools: ({ has }) => [['maven', `${projectScript('mvnw', has) ?? 'mvn'} -B -q test`]] },
   {
     manifests: ['build.gradle', 'build.gradle.kts', 'settings.gradle', 'settings.gradle.kts'],
-    tools: ({ has }) => [['gradle', `${has('gradlew') ? './gradlew' : 'gradle'} check`]],
+    tools: ({ has }) => [['gradle', `${projectScript('gradlew', has) ?? 'gradle'} check`]],
   },
   {
     manifests: ['Gemfile'],

@@ -1,7 +1,7 @@
 import type { Config } from '../config/types.js';
 import type { FileDiff } from '../core/change.js';
 import { globMatcher } from '../core/glob.js';
-import { shellQuote } from '../core/text.js';
+import { typed } from '../core/platform/spelling.js';
 import { allowMatcher } from './excuses.js';
 import type { Hit } from './hit.js';
 import { findEnvSecrets, withoutArmour } from './secrets/dotenv.js';
@@ -96,7 +96,7 @@ export function accidentHits(diffs: readonly FileDiff[], config: Config, withSec
       category: accident.category,
       title: `${accident.what} is being added: ${unwanted}`,
       detail: accident.why,
-      suggestion: `Run git rm -r --cached -- ${shellQuote(unwanted)} and add it to .gitignore.`,
+      suggestion: `Run git rm -r --cached -- ${typed.word(unwanted)} and add it to .gitignore.`,
       file: path,
       lines: [],
     });

@@ -1,15 +1,6 @@
-import {
-  closeSync,
-  constants,
-  existsSync,
-  openSync,
-  readFileSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-  writeSync,
-} from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { messageOf } from '../core/errors.js';
+import { writePastParent } from '../core/platform/terminal.js';
 import { printable } from '../core/text.js';
 import { findRepo } from '../git/repo.js';
 import { SavedEdits, unreadNotePath } from '../install/hooks/saved-edits.js';
@@ -17,23 +8,9 @@ import { type Invocation, tell } from './io.js';
 
 const MOST_NAMES = 10;
 
-/**
- * pre-commit and lint-staged hold a hook's output until it ends, and drop it when they are interrupted. So this goes
- * to the terminal, or else, on Linux, to the pipe that the manager itself writes to.
- */
+/** pre-commit and lint-staged hold a hook's output until it ends, and drop it when they are interrupted. */
 function tellAtOnce(text: string): void {
-  for (const path of ['/dev/tty', `/proc/${process.ppid}/fd/2`]) {
-    try {
-      if (statSync(path).isFile()) continue;
-      const fd = openSync(path, constants.O_WRONLY | constants.O_NONBLOCK);
-      writeSync(fd, `\n${printable(text)}\n`);
-      closeSync(fd);
-      return;
-    } catch {
-      // Try the next.
-    }
-  }
-  tell(text);
+  if (!writePastParent(`\n${printable(text)}\n`)) tell(text);
 }
 
 function describe({ copied, folder }: SavedEdits, manager: string): string {

@@ -1,9 +1,6 @@
 // The one key that is listened for while a commit waits.
-import { execFileSync } from 'node:child_process';
-import { existsSync, openSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ReadStream } from 'node:tty';
-import { statFields } from '../core/liveness.js';
+import { mayReadKeys, openKeyboard, signalJob } from '../core/platform/terminal.js';
 
 /** A review that ends sooner than this leaves the terminal, and what was typed ahead, alone. */
 const OFFER_AFTER_MS = 1000;
@@ -12,18 +9,6 @@ const TYPING_MS = { before: 700, after: 350 };
 /** In raw mode the terminal no longer makes signals of these. */
 const SIGNALS: Record<string, NodeJS.Signals> = { '\x03': 'SIGINT', '\x1c': 'SIGQUIT', '\x1a': 'SIGTSTP' };
 
-/** A job that the shell runs in the background is stopped if it touches the terminal's modes. */
-function isInForeground(): boolean {
-  try {
-    if (!existsSync('/proc/self/stat'))
-      return execFileSync('/bin/ps', ['-o', 'stat=', '-p', String(process.pid)], { encoding: 'utf8' }).includes('+');
-    const [, , group, , , terminalGroup] = statFields('self');
-    return group === terminalGroup;
-  } catch {
-    return false;
-  }
-}
-
 /** Resolves to true if `key` is pressed before `until` aborts. `onOffer` is told when it starts and stops listening. */
 export async function waitForKey(
   key: string,
@@ -31,8 +16,8 @@ export async function waitForKey(
   onOffer: (isOffered: boolean) => void,
 ): Promise<boolean> {
   await sleep(OFFER_AFTER_MS, undefined, { signal: until }).catch(() => {});
-  if (until.aborted || !isInForeground()) return false;
-  const input = new ReadStream(openSync('/dev/tty', 'r')).setRawMode(true);
+  if (until.aborted || !mayReadKeys()) return false;
+  const input = openKeyboard().setRawMode(true);
   onOffer(true);
   let typedAt = 0;
   let alone: NodeJS.Timeout | undefined;
@@ -53,7 +38,6 @@ export async function waitForKey(
   onOffer(false);
   input.setRawMode(false).destroy();
   if (typeof pressed === 'boolean') return pressed;
-  // To git as well, as the terminal would have sent it.
-  process.kill(0, pressed);
+  signalJob(pressed);
   return waitForKey(key, until, onOffer);
 }

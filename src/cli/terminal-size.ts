@@ -1,6 +1,5 @@
-import { openSync } from 'node:fs';
-import { WriteStream } from 'node:tty';
 import type { Env } from '../core/env.js';
+import { openScreen } from '../core/platform/terminal.js';
 
 export interface Size {
   columns?: number;
@@ -15,7 +14,7 @@ let controlling: Size | undefined;
 /** A hook manager pipes both of a hook's streams, and prints what they held on its own terminal. */
 function controllingTerminal(): Size {
   try {
-    const terminal = new WriteStream(openSync('/dev/tty', 'w'));
+    const terminal = openScreen();
     const { columns, rows } = terminal;
     terminal.destroy();
     return { columns, rows };

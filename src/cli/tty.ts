@@ -1,7 +1,10 @@
-import { closeSync, constants, openSync, readSync } from 'node:fs';
-import { ReadStream, WriteStream } from 'node:tty';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import type { ReadStream, WriteStream } from 'node:tty';
+import { openKeyboard, openScreen } from '../core/platform/terminal.js';
 
-/** The person's terminal. A hook's stdin is never it, so it is opened by name. */
+const DRAIN_MS = 20;
+
+/** The person's terminal. */
 export interface Tty {
   output: Pick<WriteStream, 'write' | 'isTTY' | 'columns' | 'rows'>;
   /** The line typed, trimmed; null at end of input. */
@@ -9,18 +12,13 @@ export interface Tty {
 }
 
 /** Keys pressed during a long review must not answer a question that nobody has read yet. */
-function discardTypeAhead(input: ReadStream): void {
-  const fd = openSync('/dev/tty', constants.O_RDONLY | constants.O_NONBLOCK);
+async function discardTypeAhead(input: ReadStream): Promise<void> {
   // In raw mode a line without its Enter can be read too.
-  input.setRawMode(true);
-  try {
-    while (readSync(fd, Buffer.alloc(1024)) > 0);
-  } catch {
-    // EAGAIN: nothing is left.
-  } finally {
-    input.setRawMode(false);
-    closeSync(fd);
-  }
+  input.setRawMode(true).resume();
+  await sleep(DRAIN_MS);
+  // On a busy machine the timer may have come before the first read.
+  await nextTurn();
+  input.pause().setRawMode(false);
 }
 
 /** Null where there is nobody to ask. */
@@ -28,7 +26,7 @@ export function openTty(signal: AbortSignal): Tty | null {
   if (!process.stderr.isTTY) return null;
   let output: WriteStream;
   try {
-    output = new WriteStream(openSync('/dev/tty', 'w'));
+    output = openScreen();
   } catch {
     return null;
   }
@@ -37,8 +35,8 @@ export function openTty(signal: AbortSignal): Tty | null {
     async ask(question) {
       const { createInterface } = await import('node:readline');
       signal.throwIfAborted();
-      const input = new ReadStream(openSync('/dev/tty', 'r'));
-      discardTypeAhead(input);
+      const input = openKeyboard();
+      await discardTypeAhead(input);
       output.write(question);
       // The terminal's own line editing stays on, so Ctrl-C remains a signal to git as well.
       const lines = createInterface({ input, terminal: false, signal });

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { chmodSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { rename } from './platform/files.js';
 
 /** Readers see the old content or the new, never a part of it. Creates the folder. */
 export function writeAtomic(path: string, data: string | Uint8Array, mode?: number): void {
@@ -10,7 +11,7 @@ export function writeAtomic(path: string, data: string | Uint8Array, mode?: numb
     writeFileSync(temporary, data, { mode });
     // The umask must not narrow a mode that is being preserved.
     if (mode !== undefined) chmodSync(temporary, mode);
-    renameSync(temporary, path);
+    rename(temporary, path);
   } catch (error) {
     rmSync(temporary, { force: true });
     throw error;

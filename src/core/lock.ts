@@ -1,10 +1,18 @@
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { systemCode } from './errors.js';
-import { isAlive, processName } from './liveness.js';
 import { removeIfEmpty } from './paths.js';
+import { lifeOf, processName } from './platform/liveness.js';
+
+// Where the system cannot tell a holder from a later process with its id, the holder keeps touching its file.
+const HEARTBEAT_MS = 1000;
+const SILENCE_MS = 15_000;
+/** After the machine has slept, a live holder gets this long to touch its file again. */
+const WAKING_MS = 3000;
+
+const foundSilentAt = new Map<string, number>();
 
 export interface Lock {
   /** The last holder died without releasing it, so what it guarded may be half done. */
@@ -21,7 +29,27 @@ function listHolders(path: string): string[] {
   }
 }
 
-export const isLocked = (path: string): boolean => listHolders(path).some(isAlive);
+/** Silence counts only once this process has watched it, so one who asks once and moves on never takes such a lock. */
+function holds(path: string, holder: string): boolean {
+  const life = lifeOf(holder);
+  if (life !== 'unsure') return life === 'alive';
+  const beat = statSync(join(path, holder), { throwIfNoEntry: false })?.mtimeMs ?? Date.now();
+  if (Math.abs(Date.now() - beat) < SILENCE_MS) return true;
+  const silence = `${holder} ${beat}`;
+  const since = foundSilentAt.get(silence) ?? Date.now();
+  foundSilentAt.set(silence, since);
+  return Date.now() - since < WAKING_MS;
+}
+
+function touch(file: string): void {
+  try {
+    utimesSync(file, new Date(), new Date());
+  } catch {
+    // Its folder was removed, and the lock with it.
+  }
+}
+
+export const isLocked = (path: string): boolean => listHolders(path).some((holder) => holds(path, holder));
 
 /**
  * Takes the lock at `path`, or returns null while a live process holds it.
@@ -30,7 +58,7 @@ export const isLocked = (path: string): boolean => listHolders(path).some(isAliv
  */
 export function tryLock(path: string): Lock | null {
   const holders = listHolders(path);
-  if (holders.some(isAlive)) return null;
+  if (holders.some((holder) => holds(path, holder))) return null;
   for (const dead of holders) rmSync(join(path, dead), { recursive: true, force: true });
   removeIfEmpty(path);
 
@@ -45,9 +73,11 @@ export function tryLock(path: string): Lock | null {
     if (['ENOTEMPTY', 'EEXIST', 'EPERM'].includes(systemCode(error) ?? '')) return null;
     throw error;
   }
+  const heartbeat = setInterval(touch, HEARTBEAT_MS, join(path, me)).unref();
   return {
     wasStale: holders.length > 0,
     release() {
+      clearInterval(heartbeat);
       rmSync(join(path, me), { force: true });
       removeIfEmpty(path);
     },

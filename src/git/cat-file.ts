@@ -1,9 +1,9 @@
 // One `git cat-file` answers read after read, since starting git costs far more than reading a few objects.
-import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import type { ChildProcessWithoutNullStreams } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { joinFields } from './names.js';
-import { failedToRun, GitError, type GitPlace, gitEnv } from './run.js';
+import { failedToRun, GitError, type GitPlace, startGit } from './run.js';
 
 /** Long enough for the steps of one review, and no git is left sitting in the repository while a model reads. */
 const IDLE_MS = 2000;
@@ -17,7 +17,7 @@ class CatFile {
 
   constructor(private readonly place: GitPlace) {
     const args = ['cat-file', '--batch-command', '--buffer', '-z'];
-    this.child = spawn('git', args, { cwd: place.root, env: gitEnv(place), stdio: 'pipe', windowsHide: true });
+    this.child = startGit(place, args);
     let stderr = '';
     this.failure = new Promise((settle) => {
       this.child.on('error', (error) => settle(failedToRun(place, 'cat-file', error)));

@@ -3,7 +3,7 @@ import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { groupBy } from '../core/collections.js';
-import { runProcess } from '../core/process-group.js';
+import { runProcess } from '../core/platform/process-group.js';
 import { splitLines } from '../core/text.js';
 import type { Push } from './push.js';
 import type { Repo } from './repo.js';

@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { type Env, omitVariables } from '../core/env.js';
+import { system } from '../core/platform/system.js';
 import { discardSoon, withEmptyFolder } from './folders.js';
 import type { Repo } from './repo.js';
 import type { GitPlace } from './run.js';
@@ -35,7 +36,7 @@ export function writeBorrowingRepository(repo: Repo, dir: string, settings: read
   writeFileSync(join(gitDir, 'objects/info/alternates'), `${repo.objectsDir}\n`);
   writeFileSync(join(gitDir, 'info/attributes'), NO_CONVERSION);
   const sha1 = repo.objectFormat === 'sha1';
-  const keepsModes = process.platform !== 'win32' && (statSync(join(gitDir, 'HEAD')).mode & 0o100) === 0;
+  const keepsModes = system.hasExecutableBit && (statSync(join(gitDir, 'HEAD')).mode & 0o100) === 0;
   const config = [
     '[core]',
     `repositoryFormatVersion = ${sha1 ? 0 : 1}`,

@@ -1,8 +1,10 @@
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { simpleGit } from 'simple-git';
 import type { Env } from '../core/env.js';
 import { IncompleteError, messageOf } from '../core/errors.js';
+import { findNative } from '../core/platform/programs.js';
 
 /** Where git runs. A `Repo` is one such place. */
 export interface GitPlace {
@@ -37,10 +39,23 @@ export function gitEnv(place: GitPlace, added: Env = {}): Env {
   );
 }
 
+const notFound = (): GitError => new GitError('git was not found on PATH', 'Install git 2.34 or later.');
+
+function gitProgram(env: Env): string {
+  const file = findNative('git', env);
+  if (!file) throw notFound();
+  return file;
+}
+
+/** For the callers that talk to git while it runs, which simple-git cannot. */
+export function startGit(place: GitPlace, args: readonly string[], added?: Env): ChildProcessWithoutNullStreams {
+  const env = gitEnv(place, added);
+  return spawn(gitProgram(env), args, { cwd: place.root, env, stdio: 'pipe', windowsHide: true });
+}
+
 export function failedToRun(place: GitPlace, command: string | undefined, error: unknown): GitError {
   if (!existsSync(place.root)) return new GitError(`git ${command} failed: the folder ${place.root} does not exist`);
-  if (messageOf(error).includes('ENOENT'))
-    return new GitError('git was not found on PATH', 'Install git 2.38 or later.');
+  if (messageOf(error).includes('ENOENT')) return notFound();
   return new GitError(`git ${command} failed: ${messageOf(error).trim()}`);
 }
 
@@ -51,16 +66,23 @@ export function failedToRun(place: GitPlace, command: string | undefined, error:
 export async function runGit(place: GitPlace, args: readonly string[], options: GitOptions = {}): Promise<GitResult> {
   const env = gitEnv(place, options.env);
   const command = args.find((arg, at) => arg !== '-c' && args[at - 1] !== '-c');
+  const binary = gitProgram(env);
   let result: GitResult | undefined;
   let printed = 0;
   const { okCodes = [], maxBytes = Number.POSITIVE_INFINITY } = options;
   try {
     await simpleGit({
       baseDir: place.root,
+      binary,
       allowEnvironment: Object.keys(env),
       // The arguments are the program's and the environment is the user's own, `git -c …` included.
       allowConfig: ['*'],
-      unsafe: { allowUnsafeConfigEnvCount: true, allowUnsafeTemplateDir: true, allowAbbreviatedOptions: true },
+      unsafe: {
+        allowUnsafeConfigEnvCount: true,
+        allowUnsafeTemplateDir: true,
+        allowAbbreviatedOptions: true,
+        allowUnsafeCustomBinary: true,
+      },
       completion: { onClose: true, onExit: false },
       // An empty string would leave stdin open.
       input: () => Buffer.from(options.input ?? ''),

@@ -1,6 +1,5 @@
-import { spawn } from 'node:child_process';
 import { pipeline } from 'node:stream/promises';
-import { GitError, type GitPlace, gitEnv } from './run.js';
+import { GitError, type GitPlace, startGit } from './run.js';
 
 /**
  * git's output as it comes, for what is too large to hold: git waits while the reader is busy. simple-git would keep
@@ -12,7 +11,7 @@ export async function* streamGit(
   input: Iterable<string> | AsyncIterable<string>,
 ): AsyncGenerator<Buffer> {
   // Into a pipe, git would otherwise flush after each record.
-  const child = spawn('git', args, { cwd: place.root, env: gitEnv(place, { GIT_FLUSH: '0' }) });
+  const child = startGit(place, args, { GIT_FLUSH: '0' });
   let stderr = '';
   child.stderr.setEncoding('utf8').on('data', (text: string) => {
     stderr = (stderr + text).slice(-4000);

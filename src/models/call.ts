@@ -4,7 +4,6 @@ import { ModelError } from '../core/errors.js';
 import { oneLine } from '../core/text.js';
 import { withoutAgentMarkers } from './agents.js';
 import { endCooldown, startCooldown } from './cooldown.js';
-import { withSearchPath } from './executable.js';
 import { BRIEF_LIMIT, ReportedFailure } from './failure.js';
 import { noteServedModel } from './in-use.js';
 import { blameSandbox, cutsOff, sandboxAround } from './sandbox.js';
@@ -21,7 +20,7 @@ const BACKENDS: Record<ModelType, () => Promise<Backend>> = {
 /** Nothing in it may lead the child back to the user's repository or to the author's session. */
 function childEnv(env: Env): Env {
   const detached = withoutAgentMarkers(withoutRepository(env));
-  return withSearchPath(omitVariables(detached, (name) => ['PWD', 'OLDPWD', 'INIT_CWD'].includes(name)));
+  return omitVariables(detached, (name) => ['PWD', 'OLDPWD', 'INIT_CWD'].includes(name));
 }
 
 /** Servers quote the key that they reject. */

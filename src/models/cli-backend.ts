@@ -1,7 +1,7 @@
 // What Codex, Claude Code and Gemini CLI have in common: how a call is made, and how one is tried out for nothing.
 import type { Env } from '../core/env.js';
 import { ModelError } from '../core/errors.js';
-import type { ProcessResult } from '../core/process-group.js';
+import type { ProcessResult } from '../core/platform/process-group.js';
 import { replySchema } from '../findings/wire-schema.js';
 import { failure } from './failure.js';
 import { howToInstall, launch } from './launch.js';

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { ModelError } from '../core/errors.js';
-import { commandLine, findExecutable, unwrapCommand } from './executable.js';
+import { findExecutable } from '../core/platform/programs.js';
+import { commandLine, unwrapCommand } from './executable.js';
 import { failure } from './failure.js';
 import { howToInstall, launch } from './launch.js';
 import { exitReason } from './output.js';

@@ -1,44 +1,8 @@
-import { accessSync, constants, statSync } from 'node:fs';
-import { basename, delimiter, isAbsolute, join, resolve } from 'node:path';
+import { basename, isAbsolute } from 'node:path';
 import { BUILT_IN } from '../config/built-in.js';
 import type { Env } from '../core/env.js';
+import { findExecutable } from '../core/platform/programs.js';
 import type { Model } from './types.js';
-
-/** Windows spells it `Path`. */
-function pathName(env: Env): string {
-  return 'PATH' in env ? 'PATH' : (Object.keys(env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH');
-}
-
-/**
- * PATH, then the folders where `install` saw the CLIs, which a GUI client's PATH lacks.
- * A relative folder is left out: in the scratch checkout it would name the reviewed repository's own programs.
- */
-function searchFolders(env: Env): string[] {
-  const folders = [env[pathName(env)], env.REVIEWGATE_PATH].flatMap((list) => list?.split(delimiter) ?? []);
-  return [...new Set(folders.filter((folder) => isAbsolute(folder)))];
-}
-
-export function withSearchPath(env: Env): Env {
-  return { ...env, [pathName(env)]: searchFolders(env).join(delimiter) };
-}
-
-function isProgram(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
-}
-
-/** The file that `name` would run, or null. A name with a folder in it is relative to `cwd`. */
-export function findExecutable(name: string, env: Env, cwd = '.'): string | null {
-  const extensions = env.PATHEXT?.split(';').filter(Boolean) ?? [];
-  // Extensions come first: on Windows npm puts a shell script with none beside each `.cmd`.
-  const endings = [...extensions.flatMap((ending) => [ending.toLowerCase(), ending]), ''];
-  const places = basename(name) === name ? searchFolders(env).map((dir) => join(dir, name)) : [resolve(cwd, name)];
-  return places.flatMap((place) => endings.map((ending) => place + ending)).find(isProgram) ?? null;
-}
 
 export function commandLine(model: Model): readonly string[] {
   return model.settings.command ?? (model.type === 'command' ? [] : [model.type]);

@@ -1,8 +1,14 @@
 import type { Env } from '../core/env.js';
 import { ModelError } from '../core/errors.js';
-import { MAX_OUTPUT_BYTES, type ProcessRequest, type ProcessResult, runProcess } from '../core/process-group.js';
+import {
+  MAX_OUTPUT_BYTES,
+  type ProcessRequest,
+  type ProcessResult,
+  runProcess,
+} from '../core/platform/process-group.js';
+import { findExecutable } from '../core/platform/programs.js';
 import { megabytes } from '../core/sizes.js';
-import { commandLine, findExecutable, installStep, unwrapCommand } from './executable.js';
+import { commandLine, installStep, unwrapCommand } from './executable.js';
 import { withNetworkSettings } from './network.js';
 import { exitReason } from './output.js';
 import type { Model } from './types.js';
@@ -22,14 +28,10 @@ function notFound(model: Model, env: Env, why = 'was not found'): ModelError {
 
 /** Runs the model's program. Throws for the failures that every program shares; any other exit is the caller's. */
 export async function launch(model: Model, { args, ...request }: Launch): Promise<ProcessResult> {
-  const [program = '', ...leading] = commandLine(model);
-  const file = findExecutable(program, request.env, request.cwd);
+  const command = [...commandLine(model), ...args];
+  const file = findExecutable(commandLine(model)[0] ?? '', request.env, request.cwd);
   if (!file) throw notFound(model, request.env);
-  const result = await runProcess({
-    ...request,
-    env: withNetworkSettings(request.env),
-    command: [file, ...leading, ...args],
-  });
+  const result = await runProcess({ ...request, env: withNetworkSettings(request.env), command });
   if (result.spawnError === 'EACCES') throw new ModelError('PERMISSION', `${file} may not be run`);
   if (result.spawnError) throw notFound(model, request.env, `cannot be started (${result.spawnError})`);
   if (result.exitCode === 126 || result.exitCode === 127) {

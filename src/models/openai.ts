@@ -2,8 +2,8 @@ import type { Env } from '../core/env.js';
 import { ModelError } from '../core/errors.js';
 import { fieldsOf } from '../core/json.js';
 import { PATIENCE } from '../core/outage.js';
+import { typed } from '../core/platform/spelling.js';
 import { throughProxy } from '../core/proxy.js';
-import { shellQuote } from '../core/text.js';
 import { ask } from './api/ask.js';
 import {
   type Endpoint,
@@ -63,7 +63,7 @@ async function examine(model: Model, endpoint: Endpoint): Promise<Health> {
   // Azure is asked for a deployment, which its list of models does not name.
   const listed = isAzure ? null : all;
   if (id && listed && !isOffered(id, listed, endpoint)) {
-    const mend = isOllama ? `ollama pull ${shellQuote(id)}` : `Correct models.${model.name}.model.`;
+    const mend = isOllama ? `ollama pull ${typed.word(id)}` : `Correct models.${model.name}.model.`;
     return { ok: false, detail: `${baseUrl} does not offer ${id}`, mend };
   }
   const credit = fieldsOf(fieldsOf(account).data).limit_remaining;

@@ -1,5 +1,5 @@
 import { ModelError } from '../core/errors.js';
-import type { ProcessResult } from '../core/process-group.js';
+import type { ProcessResult } from '../core/platform/process-group.js';
 import { type Launch, launch } from './launch.js';
 import type { Model } from './types.js';
 

@@ -3,7 +3,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { sum } from '../core/collections.js';
 import { ModelError } from '../core/errors.js';
 import { type Fields, fieldsOf, parseJson } from '../core/json.js';
-import type { ProcessResult } from '../core/process-group.js';
+import type { ProcessResult } from '../core/platform/process-group.js';
 
 /** Null when none of the values is a number. */
 export function sumNumbers(values: readonly unknown[]): number | null {

@@ -2,7 +2,7 @@
 import type { Env } from '../core/env.js';
 import { ModelError, type ModelErrorCode, messageOf } from '../core/errors.js';
 import { homeDir, isReadOnly } from '../core/paths.js';
-import { refusesSockets } from '../core/sockets.js';
+import { refusesSockets } from '../core/platform/sockets.js';
 import { agentsIn } from './agents.js';
 import type { Model } from './types.js';
 

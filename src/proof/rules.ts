@@ -1,7 +1,7 @@
 // What the runs of a test show. Pure.
 import type { FileDiff } from '../core/change.js';
 import type { Finding, ProofTest } from '../core/finding.js';
-import type { ProcessResult } from '../core/process-group.js';
+import type { ProcessResult } from '../core/platform/process-group.js';
 
 export interface TestRun {
   /** `unclear`: it failed, but for want of a program, time or memory. `refused`: it never started. */

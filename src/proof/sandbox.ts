@@ -2,10 +2,11 @@ import { existsSync, mkdtempSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Env } from '../core/env.js';
 import { packageFile } from '../core/paths.js';
-import { type ProcessResult, runProcess } from '../core/process-group.js';
-import { oneLine } from '../core/text.js';
+import { type ProcessResult, runProcess } from '../core/platform/process-group.js';
+import { findExecutable } from '../core/platform/programs.js';
+import { system, systemName } from '../core/platform/system.js';
+import { oneLine, shellQuote } from '../core/text.js';
 import { withEmptyFolder } from '../git/folders.js';
-import { findExecutable } from '../models/executable.js';
 import { type Project, SYSTEM_PATH, wallsFor } from './walls.js';
 
 const STARTED = 'The sandbox has started.';
@@ -42,20 +43,18 @@ export interface SandboxRequest {
 }
 
 function linuxPrograms(env: Env): Launch['linux'] | NoSandbox {
-  if (process.platform === 'darwin') return null;
+  if (system.sandbox === 'seatbelt') return null;
   const socketFilter = packageFile('dist/sandbox', process.arch, 'apply-seccomp');
   // Without its filter the library would carry on, and leave Unix sockets open.
-  if (process.platform !== 'linux' || !existsSync(socketFilter))
+  if (!system.sandbox || !existsSync(socketFilter))
     return {
-      problem: `there is no sandbox for ${process.platform} on ${process.arch}`,
+      problem: `there is no sandbox for ${systemName}`,
       mend: 'Proofs need macOS, or Linux on x64 or arm64. Elsewhere, turn "proof" off.',
     };
   const [bwrap, rg] = [findExecutable('bwrap', env), findExecutable('rg', env)];
   if (bwrap && rg) return { bwrap, rg, socketFilter: realpathSync(socketFilter) };
   return { problem: `the sandbox needs ${bwrap ? 'ripgrep' : 'bubblewrap'}, which is not installed`, mend: INSTALL };
 }
-
-const quoted = (word: string): string => `'${word.replaceAll("'", "'\\''")}'`;
 
 /** Runs a shell command behind the walls. What stops the sandbox itself is never taken for the command's failure. */
 export async function runSandboxed(request: SandboxRequest): Promise<ProcessResult | NoSandbox> {
@@ -64,7 +63,7 @@ export async function runSandboxed(request: SandboxRequest): Promise<ProcessResu
   if (linux && 'problem' in linux) return linux;
   const { hidden, readable, variables } = wallsFor(dir, env, request.project);
   const launch: Launch = {
-    command: `cd ${quoted(dir)} && echo ${quoted(STARTED)} && exec /bin/sh -c ${quoted(command)}`,
+    command: `cd ${shellQuote(dir)} && echo ${shellQuote(STARTED)} && exec /bin/sh -c ${shellQuote(command)}`,
     env: { ...variables, TMPDIR: mkdtempSync(join(dir, '.tmp-')) },
     hidden,
     readable: linux ? [...readable, linux.socketFilter] : readable,

@@ -1,10 +1,11 @@
 // What a proof may read: the system's programs, toolchains, and the project's installed dependencies.
+
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import type { Env } from '../core/env.js';
 import { homeDir, pathInside, userCacheDir, userConfigDir } from '../core/paths.js';
-import { findExecutable } from '../models/executable.js';
+import { findExecutable } from '../core/platform/programs.js';
 
 export const SYSTEM_PATH = ['/usr/local/bin', '/usr/bin', '/bin'];
 

@@ -1,9 +1,11 @@
 // What a report tells its reader to do next.
+
 import type { ChangedFile } from '../core/change.js';
 import type { Env } from '../core/env.js';
 import { blockingFindings, type Finding } from '../core/finding.js';
+import { typed } from '../core/platform/spelling.js';
 import type { Report } from '../core/report.js';
-import { oneLine, plural, shellQuote } from '../core/text.js';
+import { oneLine, plural } from '../core/text.js';
 import { type Ruling, similarDismissal } from '../findings/rulings.js';
 import { allowSteps } from './excuses.js';
 import { isFailedCommand, placeOf } from './labels.js';
@@ -13,7 +15,7 @@ import { sandboxSettingSteps, sandboxSteps } from './sandbox.js';
 const MOST_PATHS = 12;
 const MOST_DISMISSALS = 3;
 
-const GIT_COMMANDS: Partial<Record<Report['trigger'], string>> = { 'pre-commit': 'git commit', 'pre-push': 'git push' };
+const GIT_COMMANDS: Partial<Record<Report['trigger'], string>> = { 'pre-commit': 'commit', 'pre-push': 'push' };
 
 /** What the steps depend on, besides the report. */
 export interface Situation {
@@ -34,7 +36,7 @@ export interface Situation {
 }
 
 export function fixCommand(runArguments: string[]): string {
-  return ['reviewgate', 'run', '--fix', ...runArguments].map(shellQuote).join(' ');
+  return typed.command(['reviewgate', 'run', '--fix', ...runArguments]);
 }
 
 /** Narrows a command to the files that a hook judged, so that it starts from that verdict. */
@@ -47,7 +49,7 @@ export function pathArguments(files: readonly ChangedFile[], env: Env): string[]
 
 export function waysToSkip(trigger: Report['trigger'], byAgent: boolean): string[] {
   const command = GIT_COMMANDS[trigger];
-  return command && !byAgent ? [`Skip the review once: REVIEWGATE=0 ${command}`] : [];
+  return command && !byAgent ? [`Skip the review once: ${typed.withoutGate(command)}`] : [];
 }
 
 function afterFailure(report: Report, { byAgent }: Situation): string[] {
@@ -59,7 +61,7 @@ function afterFailure(report: Report, { byAgent }: Situation): string[] {
   const kept = report.files.some(({ status }) => status === 'reviewed') ? ' (it sends only what is left)' : '';
   return [
     'Check the set-up: reviewgate doctor',
-    command ? `Retry${kept}: ${command}` : `Run this again to retry${kept}.`,
+    command ? `Retry${kept}: git ${command}` : `Run this again to retry${kept}.`,
     ...skip,
   ];
 }

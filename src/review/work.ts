@@ -3,7 +3,7 @@ import { sum } from '../core/collections.js';
 import { unsureEncodingNotice } from '../core/encoding.js';
 import type { Finding } from '../core/finding.js';
 import { digest } from '../core/hash.js';
-import { loadExeca } from '../core/process-group.js';
+import { loadExeca } from '../core/platform/process-group.js';
 import type { FileResult } from '../core/report.js';
 import { oneLine } from '../core/text.js';
 import { generatedMatcher } from '../git/attributes.js';

@@ -1,7 +1,8 @@
 // What is left to review of commits that no remote has. The push, the worker and `status` all ask here.
+
 import { type ChangedFile, type Snapshot, type Step, stepsOf } from '../core/change.js';
 import { TooLargeError } from '../core/errors.js';
-import { shellQuote } from '../core/text.js';
+import { typed } from '../core/platform/spelling.js';
 import { listChanges } from '../git/changes.js';
 import { listCommits } from '../git/commits.js';
 import type { NetChange, PushedCommit, PushedRef } from '../git/push.js';
@@ -156,16 +157,16 @@ function authorOf({ ctx }: Unpassed, open: Unpassed['open']): Author {
 }
 
 /** A fix goes to the work tree, so what was pushed has to be checked out first. */
-function switchTo(repo: Repo, { localRef, tip }: PushedRef): string {
-  if (tip === repo.head?.commit) return '';
+function onRef(repo: Repo, { localRef, tip }: PushedRef, command: string): string {
+  if (tip === repo.head?.commit) return command;
   const branch = /^refs\/heads\/(.+)/.exec(localRef)?.[1];
-  return `git switch ${branch ? shellQuote(branch) : `--detach ${tip.slice(0, 12)}`} && `;
+  return typed.andThen(`git switch ${branch ? typed.word(branch) : `--detach ${tip.slice(0, 12)}`}`, command);
 }
 
 export function commandThatFixes({ ctx: { repo, host }, net, files }: Unpassed): string {
   const range = [net.baseCommit ?? repo.emptyTree, net.ref.tip].map((id) => id.slice(0, 12)).join('..');
   const paths = files.length < net.files.length ? pathArguments(files, host.env) : [];
-  return switchTo(repo, net.ref) + fixCommand(['--range', range, ...paths]);
+  return onRef(repo, net.ref, fixCommand(['--range', range, ...paths]));
 }
 
 /** A commit that was amended or rebased away is on no branch. One that is about to be amended is still at HEAD. */

@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
-import { runProcess } from '../../src/core/process-group.js';
-import { throughPipes } from '../../src/core/sockets.js';
+import { runProcess } from '../../src/core/platform/process-group.js';
+import { throughPipes } from '../../src/core/platform/sockets.js';
 import { isRunning } from '../support/processes.mjs';
 
 const run = (command, rest = {}) => runProcess({ command, cwd: '.', env: process.env, timeoutMs: 60_000, ...rest });

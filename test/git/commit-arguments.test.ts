@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { fromPs } from '../../src/core/platform/process-table.js';
 import { lineProvesAmend, provesAmend } from '../../src/git/commit-arguments.js';
-import { fromPs } from '../../src/git/hook-parent.js';
+import { commitLineOf } from '../../src/git/hook-parent.js';
 import { seeded } from '../support/sandbox.mjs';
 
 const LINES = [
@@ -43,8 +44,9 @@ test.runIf(existsSync('/bin/ps'))('ps gives the parent and the arguments of a ru
   box.write({ '.git/hooks/pre-commit': '#!/bin/sh\necho started\nwhile [ ! -e go ]; do sleep 0.05; done\n' }, 0o755);
   const { child, done } = box.start(['git', 'commit', '--amend', '-m', 'two words']);
   await new Promise((started) => child.stderr.once('data', started));
-  const seen = fromPs(child.pid, { root: box.dir });
+  const seen = fromPs(child.pid);
   box.write({ go: '' });
   await done;
-  expect([seen.parent, seen.program, seen.commit().amends]).toEqual([process.pid, 'git', true]);
+  expect([seen.parent, seen.isZombie, commitLineOf(seen, box.dir).amends]).toEqual([process.pid, false, true]);
+  expect(seen.started).toMatch(/^[A-Z][a-z]{2}[A-Z][a-z]{2}\d{11,12}$/);
 });

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
 import { UsageError } from '../../src/core/errors.js';
+import { findExecutable } from '../../src/core/platform/programs.js';
 import { chooseFixers, eligibleReviewers, noReviewerError, resolveModel } from '../../src/models/choose.js';
 import { startCooldown } from '../../src/models/cooldown.js';
-import { findExecutable } from '../../src/models/executable.js';
 import { Sandbox } from '../support/sandbox.mjs';
 import { configWith, modelNamed } from './support.js';
 
@@ -59,9 +59,8 @@ test('a command override is what must be installed, behind `env` too', () => {
   expect([names(queue), names(missing)]).toEqual([['gemini'], ['codex', 'claude']]);
 });
 
-test('programs are found through PATHEXT and REVIEWGATE_PATH, and never in a relative folder', () => {
-  const box = machineWith('codex', 'codex.cmd');
-  expect(findExecutable('codex', { Path: box.bin, PATHEXT: '.EXE;.CMD' })).toBe(join(box.bin, 'codex.cmd'));
+test('programs are found through REVIEWGATE_PATH, and never in a relative folder', () => {
+  const box = machineWith('codex');
   expect(findExecutable('codex', { PATH: box.home, REVIEWGATE_PATH: box.bin })).toBe(join(box.bin, 'codex'));
   expect(findExecutable('reviewgate.js', { PATH: 'bin:.:' })).toBeNull();
   expect(findExecutable('bin', { PATH: box.base })).toBeNull();

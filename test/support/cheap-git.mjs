@@ -5,7 +5,7 @@ import { EventEmitter, once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { Readable, Writable } from 'node:stream';
 import { quoted } from './relay.mjs';
 
@@ -74,7 +74,6 @@ function startGit(argv, options) {
 /** A start that would fail, or a variable that a shell cannot hold, is left to Node. */
 function suitsShell(args, { cwd, env }) {
   return (
-    env.PATH?.split(':').some((folder) => existsSync(join(folder, 'git'))) &&
     existsSync(cwd) &&
     Object.keys(env).every((name) => /^[a-z_]\w*$/i.test(name)) &&
     !args.some((arg) => arg.includes('\0'))
@@ -87,7 +86,7 @@ const isFromRunGit = ({ windowsHide, stdio, detached }) => windowsHide && !stdio
 /** Applies to each git that is started while `isWanted()`. */
 export function startGitCheaply(isWanted) {
   childProcess.spawn = (file, args, options) =>
-    file === 'git' && isWanted() && isFromRunGit(options) && suitsShell(args, options)
+    basename(file) === 'git' && isWanted() && isFromRunGit(options) && suitsShell(args, options)
       ? startGit([file, ...args], options)
       : spawn(file, args, options);
   syncBuiltinESMExports();

@@ -3,7 +3,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { vi } from 'vitest';
-import * as processGroup from '../../src/core/process-group.js';
+import * as processGroup from '../../src/core/platform/process-group.js';
 import * as cart from './cart.mjs';
 import { RELAY_ENV, RELAY_SCRIPT, RELAY_STDIO, serveRelay } from './relay.mjs';
 import * as review from './review.mjs';

@@ -1,7 +1,8 @@
-import { spawn } from 'node:child_process';
 import { mkdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { userCacheDir } from '../../core/paths.js';
+import { startDetached } from '../../core/platform/detached.js';
+import { system } from '../../core/platform/system.js';
 import type { Report } from '../../core/report.js';
 import { printable } from '../../core/text.js';
 import { runningAgent } from '../../models/author.js';
@@ -14,19 +15,6 @@ import { findRun, pastRuns } from '../../workflows/history.js';
 import { viewFor } from '../host.js';
 import { EXIT, type Invocation, tell } from '../io.js';
 import { checkOutputPath, type OutputOptions, printReport, storeHere, writeResult } from '../output.js';
-
-const OPENERS: Partial<Record<NodeJS.Platform, string>> = { darwin: 'open', win32: 'explorer' };
-
-/** Whether a browser was started. It is left to outlive this process. */
-function openInBrowser(path: string, { env }: Invocation): Promise<boolean> {
-  const child = spawn(env.BROWSER || (OPENERS[process.platform] ?? 'xdg-open'), [path], {
-    env,
-    detached: true,
-    stdio: 'ignore',
-  });
-  child.unref();
-  return new Promise((settle) => child.once('spawn', () => settle(true)).once('error', () => settle(false)));
-}
 
 /** The page quotes the user's code, so its folder is private. */
 function ownPage({ env }: Invocation): string {
@@ -52,7 +40,7 @@ export async function showCommand(
   } else if (flags.open) {
     const output = resolve(invocation.cwd, flags.output ?? ownPage(invocation));
     await printReport(invocation, report, { format: 'html', output }, true);
-    if (!(await openInBrowser(output, invocation)))
+    if (!startDetached([invocation.env.BROWSER || system.opener, output], invocation, { hasWindow: true }))
       tell('reviewgate: no browser could be started. Open that file by hand, or set BROWSER.');
   } else {
     await printReport(invocation, report, flags, true);

@@ -2,6 +2,7 @@ import { UsageError } from '../../core/errors.js';
 import { openRepo } from '../../git/repo.js';
 import { runningAgent } from '../../models/author.js';
 import { sandboxBehind } from '../../models/sandbox.js';
+import { waysToSkip } from '../../report/next-steps.js';
 import { renderReport } from '../../report/render.js';
 import type { Host } from '../../review/host.js';
 import type { Outcome } from '../../workflows/conclude.js';
@@ -9,7 +10,7 @@ import { failureExit } from '../failure.js';
 import { viewFor, withHost } from '../host.js';
 import { EXIT, exitFor, type Invocation, tell } from '../io.js';
 import { isPushGated } from '../push-gated.js';
-import { skipHook } from '../skip.js';
+import { isSwitchedOff, skipHook } from '../skip.js';
 import { asTyped } from '../wording.js';
 
 interface HookOptions {
@@ -38,9 +39,9 @@ function leaveTerminalAlone(): number {
 }
 
 /** A git hook that breaks down stops the commit or push, and says how to get past it. */
-function gitHook(name: string, command: string, hook: Hook): Hook {
+function gitHook(name: 'pre-commit' | 'pre-push', hook: Hook): Hook {
   return (invocation, args, options) => {
-    if (invocation.env.REVIEWGATE === '0') return skipHook(invocation, name);
+    if (isSwitchedOff(invocation.env)) return skipHook(invocation, name);
     return hook(invocation, args, options).catch((error: unknown) => {
       if (invocation.signal.aborted && process.stderr.isTTY) return leaveTerminalAlone();
       const code = failureExit(error, invocation);
@@ -49,7 +50,7 @@ function gitHook(name: string, command: string, hook: Hook): Hook {
       tell(
         byAgent
           ? 'NOT REVIEWED. Stop and ask the person.'
-          : asTyped(invocation, `NOT REVIEWED. Skip the review once: REVIEWGATE=0 ${command}`),
+          : asTyped(invocation, `NOT REVIEWED. ${waysToSkip(name, false)}`),
       );
       return code;
     });
@@ -109,8 +110,8 @@ const worker: Hook = async (invocation, [stateDir, job = null]) => {
   return EXIT.ok;
 };
 
-export const preCommitHook = gitHook('pre-commit', 'git commit', besideManager('pre-commit', preCommit));
-export const prePushHook = gitHook('pre-push', 'git push', besideManager('pre-push', prePush));
+export const preCommitHook = gitHook('pre-commit', besideManager('pre-commit', preCommit));
+export const prePushHook = gitHook('pre-push', besideManager('pre-push', prePush));
 
 /** Only functions, so that the bundler can leave this table, and all that it loads, out of the git hooks' script. */
 const HOOKS: Record<string, Hook> = {

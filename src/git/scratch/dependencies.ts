@@ -6,10 +6,11 @@ import {
   readFileSync,
   realpathSync,
   statSync,
-  symlinkSync,
   writeFileSync,
 } from 'node:fs';
 import { join, posix, sep } from 'node:path';
+import { linkOrCopy } from '../../core/platform/files.js';
+import { escapeRegExp } from '../../core/text.js';
 import { ancestorFolders } from '../names.js';
 import type { Checkout } from './checkout.js';
 
@@ -18,12 +19,13 @@ const DEPENDENCY_FOLDERS = ['node_modules', '.venv', 'venv', 'vendor', 'vendor/b
 /** Folders that are rebuilt entry by entry, because something in them may point back at the user's work tree. */
 const MIRRORED = [
   /^node_modules(?:\/(?:@[^/]+|\.bin))?$/,
-  /^\.?venv(?:\/bin|\/lib(?:64)?(?:\/[^/]+(?:\/site-packages)?)?)?$/i,
+  /^\.?venv(?:\/bin|\/Scripts|\/lib(?:64)?(?:\/[^/]+(?:\/site-packages)?)?)?$/i,
 ];
 /** Tools write to these, and must not write to the user's. */
 const CACHES = /^node_modules\/\.(?:cache|vite|vite-temp|vitest|tmp)$|\/__pycache__$/;
 /** A virtual environment's scripts and editable installs name the work tree by its absolute path. */
-const NAMES_WORK_TREE = /^\.?venv\/(?:bin\/[^/]+|.*\.(?:pth|egg-link)|.*\/__editable__[^/]*\.py)$/;
+const NAMES_WORK_TREE = /^\.?venv\/(?:(?:bin|Scripts)\/[^/]+|.*\.(?:pth|egg-link)|.*\/__editable__[^/]*\.py)$/;
+/** A larger file is a program, not a script that names the work tree, and is linked as it is. */
 const MAX_SCRIPT_BYTES = 256 * 1024;
 
 /** A workspace package links into the work tree. It is pointed at the checkout's copy instead, which has the fix. */
@@ -33,6 +35,13 @@ function linkTarget({ repo, dir }: Checkout, source: string): string {
   const inside = real.slice(repo.root.length);
   const installed = inside.split(sep).some((part) => DEPENDENCY_FOLDERS.includes(part));
   return !installed && existsSync(dir + inside) ? dir + inside : source;
+}
+
+/** `text` with `dir` in place of `root`, which in a Python string has its backslashes doubled. */
+function pointedAt(dir: string, root: string, text: string): string {
+  const inString = (path: string): string => path.replaceAll('\\', '\\\\');
+  const mentions = new RegExp(`(?:${escapeRegExp(root)}|${escapeRegExp(inString(root))})(?![\\w.-])`, 'g');
+  return text.replace(mentions, (mention) => (mention === root ? dir : inString(dir)));
 }
 
 /** `path` is relative to `folder`, and starts with the name of a dependency folder. */
@@ -49,12 +58,9 @@ function mirror(checkout: Checkout, folder: string, path: string): void {
   }
   const script = NAMES_WORK_TREE.test(path) && lstatSync(source).isFile() && stat.size < MAX_SCRIPT_BYTES;
   const text = script ? readFileSync(source, 'utf8') : '';
-  if (text.includes(repo.root) && !text.includes('\0')) {
-    const moved = text.split(repo.root).reduce((all, rest) => all + (/^[\w.-]/.test(rest) ? repo.root : dir) + rest);
-    writeFileSync(twin, moved, { mode: stat.mode });
-  } else {
-    symlinkSync(linkTarget(checkout, source), twin, stat.isDirectory() ? 'junction' : 'file');
-  }
+  const moved = text.includes('\0') ? text : pointedAt(dir, repo.root, text);
+  if (moved === text) linkOrCopy(linkTarget(checkout, source), twin);
+  else writeFileSync(twin, moved, { mode: stat.mode });
 }
 
 /** Makes the user's installed dependencies reachable from the checkout. Returns the paths that it added. */

@@ -7,16 +7,15 @@ import {
   readdirSync,
   readFileSync,
   readlinkSync,
-  renameSync,
   rmSync,
   type Stats,
   symlinkSync,
-  unlinkSync,
   writeFileSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { IncompleteError, systemCode } from '../../core/errors.js';
 import { removeIfEmpty } from '../../core/paths.js';
+import { rename, unlink } from '../../core/platform/files.js';
 import { ancestorFolders, decodeName, encodeName, parentFolder } from '../names.js';
 import type { FileState } from './merge-file.js';
 
@@ -79,17 +78,17 @@ export function stageContent(staged: string, content: FileState): void {
 /** `target` is replaced in one step, from another file system too. */
 export function moveInto(staged: string, target: string): void {
   try {
-    renameSync(staged, encodeName(target));
+    rename(staged, encodeName(target));
   } catch (error) {
     if (systemCode(error) !== 'EXDEV') throw error;
     const landing = join(dirname(target), LANDING);
     try {
       cpSync(staged, landing, { verbatimSymlinks: true, preserveTimestamps: true });
-      renameSync(landing, encodeName(target));
+      rename(landing, encodeName(target));
     } finally {
       rmSync(landing, { force: true });
     }
-    unlinkSync(staged);
+    unlink(staged);
   }
 }
 
@@ -102,7 +101,7 @@ export function placeFile(root: string, path: string, staged: string): void {
 }
 
 export function removeFile(root: string, path: string): void {
-  unlinkSync(encodeName(join(root, path)));
+  unlink(encodeName(join(root, path)));
 }
 
 /** Removes the folders on the way to `paths` that are empty, as git does, except those to `keep`. */

@@ -1,9 +1,10 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { UsageError } from '../../core/errors.js';
 import { digest } from '../../core/hash.js';
 import { parseJson } from '../../core/json.js';
 import { waitForLock } from '../../core/lock.js';
+import { rename } from '../../core/platform/files.js';
 import type { Repo } from '../repo.js';
 import type { IndexStep } from './entries.js';
 import type { FileStep } from './file-steps.js';
@@ -66,7 +67,7 @@ export class Journal {
     const draft = `${this.pendingChange}.tmp`;
     const text = JSON.stringify({ formatVersion: FORMAT_VERSION, checksum: digest(data), data });
     writeFileSync(draft, text, { mode: 0o600, flush: true });
-    renameSync(draft, this.pendingChange);
+    rename(draft, this.pendingChange);
   }
 
   /** Null when there is none. */
@@ -80,7 +81,7 @@ export class Journal {
   }
 
   finish({ kind }: JournalEntry): void {
-    if (kind === 'fix') renameSync(this.pendingChange, this.lastFix);
+    if (kind === 'fix') rename(this.pendingChange, this.lastFix);
     else rmSync(this.lastFix, { force: true });
     this.close();
   }
@@ -94,7 +95,7 @@ export class Journal {
   /** Closes it and keeps its copies of the user's files. Returns where. */
   setAside(): string {
     const kept = join(this.dir, `kept-${Date.now()}`);
-    renameSync(this.pending, kept);
+    rename(this.pending, kept);
     return kept;
   }
 }

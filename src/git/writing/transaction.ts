@@ -2,6 +2,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { relative } from 'node:path';
 import { sortedOnce } from '../../core/collections.js';
 import { ExpectedError, IncompleteError, messageOf, systemCode } from '../../core/errors.js';
+import { isOpenElsewhere } from '../../core/platform/files.js';
 import { copyIndex } from '../index-copy.js';
 import { ancestorFolders } from '../names.js';
 import { packObjects } from '../objects.js';
@@ -108,7 +109,9 @@ function explained(error: unknown, journal: Journal): unknown {
   if (error instanceof ExpectedError || systemCode(error) === undefined) return error;
   return new IncompleteError(
     `nothing was changed: ${messageOf(error)}`,
-    'Check the free space and the permissions there, then try again.',
+    isOpenElsewhere(error)
+      ? 'Close the program that has that file open, then try again.'
+      : 'Check the free space and the permissions there, then try again.',
   );
 }
 

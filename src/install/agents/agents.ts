@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Env } from '../../core/env.js';
 import { homeDir } from '../../core/paths.js';
-import { findExecutable } from '../../models/executable.js';
+import { findExecutable } from '../../core/platform/programs.js';
 
 /** An entry in a coding agent's own hook settings. */
 export interface AgentHook {

@@ -1,10 +1,11 @@
 // What would stop a commit, or skip the gate, in the parts of a hook that `doctor` must not run. It reads them instead.
+
 import { existsSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import type { Env } from '../../core/env.js';
+import { findExecutable } from '../../core/platform/programs.js';
 import { shellQuote } from '../../core/text.js';
 import { runGit } from '../../git/run.js';
-import { findExecutable } from '../../models/executable.js';
 import { openTextFile } from '../edit/text-file.js';
 import { hidingManager, runsAfterManager } from '../hooks/after-manager.js';
 import { usesLfs } from '../hooks/lfs.js';

@@ -3,7 +3,7 @@ import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { type Env, omitVariables } from '../../core/env.js';
 import { userCacheDir } from '../../core/paths.js';
-import { runProcess } from '../../core/process-group.js';
+import { runProcess } from '../../core/platform/process-group.js';
 import { openTextFile } from '../edit/text-file.js';
 import { runsAfterManager } from '../hooks/after-manager.js';
 import { PROBE, portableEntry } from '../hooks/entry.js';

@@ -1,6 +1,6 @@
 // Git LFS uploads its objects from a pre-push hook, and gives up without a word when that file is taken:
 // https://github.com/git-lfs/git-lfs/blob/main/lfs/hook.go. So whatever takes it for the gate uploads them too.
-import { runProcess } from '../../core/process-group.js';
+import { runProcess } from '../../core/platform/process-group.js';
 import type { GitPlace } from '../../git/run.js';
 
 // `git lfs migrate` makes objects in a clone that has no filter set up.

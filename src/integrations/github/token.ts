@@ -1,5 +1,5 @@
 import { UsageError } from '../../core/errors.js';
-import { runProcess } from '../../core/process-group.js';
+import { runProcess } from '../../core/platform/process-group.js';
 import type { Host } from '../../review/host.js';
 
 export const TOKEN_VARIABLES = ['GITHUB_TOKEN', 'GH_TOKEN'];

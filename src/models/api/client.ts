@@ -3,7 +3,7 @@ import OpenAI, { type APIError } from 'openai';
 import { ModelError } from '../../core/errors.js';
 import { httpFetch } from '../../core/http.js';
 import { isRecord } from '../../core/json.js';
-import { MAX_OUTPUT_BYTES } from '../../core/process-group.js';
+import { MAX_OUTPUT_BYTES } from '../../core/platform/process-group.js';
 import type { Endpoint } from './endpoint.js';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;

@@ -1,6 +1,6 @@
 import { ModelError } from '../../core/errors.js';
 import { type Fields, fieldsOf, numberOf, textOf } from '../../core/json.js';
-import type { ProcessResult } from '../../core/process-group.js';
+import type { ProcessResult } from '../../core/platform/process-group.js';
 import { failure } from '../failure.js';
 import { knownFamily } from '../family.js';
 import type { OutageClock } from '../outage.js';

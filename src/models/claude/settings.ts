@@ -2,14 +2,10 @@ import { join } from 'node:path';
 import type { Env } from '../../core/env.js';
 import { type Fields, fieldsOf, textOf } from '../../core/json.js';
 import { homeDir } from '../../core/paths.js';
+import { system } from '../../core/platform/system.js';
 import { unwrapCommand } from '../executable.js';
 import type { Model } from '../types.js';
 import { askedModel, DEFAULT_EFFORT, type Route, readJsonSettings, textAt } from '../user-settings.js';
-
-const MACHINE_FOLDERS: Partial<Record<NodeJS.Platform, string>> = {
-  darwin: '/Library/Application Support/ClaudeCode',
-  win32: 'C:\\Program Files\\ClaudeCode',
-};
 
 /** Which model is the default depends on the plan. */
 const COMPOUND_ALIASES = new Map([
@@ -36,8 +32,7 @@ export function readClaudeSettings(model: Model, outer: Env): ClaudeSettings {
   const inherited = unwrapCommand(model, outer).env;
   const folder = inherited.CLAUDE_CONFIG_DIR || join(homeDir(inherited), '.claude');
   const stored = readJsonSettings(join(folder, 'settings.json'));
-  const machineFolder = MACHINE_FOLDERS[process.platform] ?? '/etc/claude-code';
-  const layers = [stored, readJsonSettings(join(machineFolder, 'managed-settings.json'))];
+  const layers = [stored, readJsonSettings(join(system.managedSettings.claude, 'managed-settings.json'))];
   const added = layers.flatMap((layer) => Object.entries(fieldsOf(layer.env)));
   const env: Env = { ...inherited, ...Object.fromEntries(added.map(([name, value]) => [name, String(value)])) };
   const perModel = Object.values(fieldsOf(stored.modelSettings)).some((settings) => fieldsOf(settings).effortLevel);

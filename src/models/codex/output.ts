@@ -1,6 +1,6 @@
 import { ModelError } from '../../core/errors.js';
 import { type Fields, fieldsOf, numberOf, parseJson, textOf } from '../../core/json.js';
-import type { ProcessResult } from '../../core/process-group.js';
+import type { ProcessResult } from '../../core/platform/process-group.js';
 import { failure } from '../failure.js';
 import type { OutageClock } from '../outage.js';
 import { damagedOutput, exitReason, parseEvents, stopAtEvent } from '../output.js';

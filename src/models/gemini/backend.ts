@@ -76,8 +76,8 @@ async function run(model: Model, call: ModelCall, { dir, folders, env }: Place) 
   const policyFile = join(dir, 'policy.toml');
   writeFileSync(policyFile, policyFor(call));
   // After an API error it leaves a report there, with the prompt in it.
-  const TMPDIR = join(dir, 'tmp');
-  mkdirSync(TMPDIR);
+  const temporary = join(dir, 'tmp');
+  mkdirSync(temporary);
   const input = escapeMentions(call.prompt, folders);
   const escaped = input !== call.prompt;
   const note = escaped ? ' Some at signs above have a backslash added before them: it is not in the files.' : '';
@@ -97,7 +97,7 @@ async function run(model: Model, call: ModelCall, { dir, folders, env }: Place) 
   const { result } = await launchWithOptions(model, options, {
     input: asPlainText(input),
     cwd,
-    env: { ...call.env, ...VARIABLES, TMPDIR, ...env },
+    env: { ...call.env, ...VARIABLES, TMPDIR: temporary, TEMP: temporary, TMP: temporary, ...env },
     timeoutMs: call.timeoutMs,
     signal: call.signal,
   });

@@ -1,5 +1,5 @@
 import type { Env } from '../../core/env.js';
-import type { ProcessResult } from '../../core/process-group.js';
+import type { ProcessResult } from '../../core/platform/process-group.js';
 import { broken, keyInUse, loggedIn, loggedOut, type RunCli } from '../cli-backend.js';
 import { failure } from '../failure.js';
 import type { Health, Model } from '../types.js';

@@ -1,6 +1,6 @@
 import { ModelError } from '../../core/errors.js';
 import { fieldsOf, numberOf, textOf } from '../../core/json.js';
-import type { ProcessResult } from '../../core/process-group.js';
+import type { ProcessResult } from '../../core/platform/process-group.js';
 import { failure } from '../failure.js';
 import { damagedOutput, exitReason, sumNumbers, trailingJson } from '../output.js';
 import type { ModelAnswer, ModelCall } from '../types.js';

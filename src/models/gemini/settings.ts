@@ -2,14 +2,10 @@ import { dirname, join } from 'node:path';
 import type { Env } from '../../core/env.js';
 import type { Fields } from '../../core/json.js';
 import { homeDir } from '../../core/paths.js';
+import { system } from '../../core/platform/system.js';
 import { unwrapCommand } from '../executable.js';
 import type { Model } from '../types.js';
 import { askedModel, type Route, readJsonSettings, readText, textAt } from '../user-settings.js';
-
-const MACHINE_FILES: Partial<Record<NodeJS.Platform, string>> = {
-  darwin: '/Library/Application Support/GeminiCli/settings.json',
-  win32: 'C:\\ProgramData\\gemini-cli\\settings.json',
-};
 
 /** The user's own Gemini CLI settings, as far as the gate needs them. */
 export interface GeminiSettings {
@@ -29,8 +25,7 @@ function parseVariables(text: string): Env {
 export function readGeminiSettings(model: Model, outer: Env): GeminiSettings {
   const { env } = unwrapCommand(model, outer);
   const home = env.GEMINI_CLI_HOME || homeDir(env);
-  const path =
-    env.GEMINI_CLI_SYSTEM_SETTINGS_PATH || (MACHINE_FILES[process.platform] ?? '/etc/gemini-cli/settings.json');
+  const path = env.GEMINI_CLI_SYSTEM_SETTINGS_PATH || join(system.managedSettings.gemini, 'settings.json');
   const defaults = env.GEMINI_CLI_SYSTEM_DEFAULTS_PATH || join(dirname(path), 'system-defaults.json');
   const machine = { path, settings: readJsonSettings(path) };
   const variables = parseVariables(readText(join(home, '.gemini/.env')) || readText(join(home, '.env')));

@@ -1,6 +1,8 @@
 // Gemini takes a run's settings only from its working folder, and reads any GEMINI.md near a file that it touches.
-import { constants, cpSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+
+import { constants, cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { rename } from '../../core/platform/files.js';
 
 /** Older releases keep these in spite of `enableAgents`, and rewrite a prompt in which an `@` names one. */
 const BUILT_IN_AGENTS = ['generalist', 'codebase_investigator', 'cli_help', 'browser_agent'];
@@ -51,16 +53,16 @@ export async function withOwnSettings<T>(checkout: string, use: () => Promise<T>
   const theirs = [...contextFilesIn(checkout), ...(readdirSync(checkout).includes('.gemini') ? [settings] : [])];
   // Their files wait inside the new settings folder, where Gemini refuses to write.
   const holding = mkdtempSync(`${settings}-`);
-  for (const [index, path] of theirs.entries()) renameSync(path, join(holding, `${index}`));
-  renameSync(holding, settings);
+  for (const [index, path] of theirs.entries()) rename(path, join(holding, `${index}`));
+  rename(holding, settings);
   try {
     writeSettings(checkout, maxAttempts);
     return await use();
   } finally {
-    renameSync(settings, holding);
+    rename(settings, holding);
     for (const [index, path] of theirs.entries()) {
       mkdirSync(dirname(path), { recursive: true });
-      renameSync(join(holding, `${index}`), path);
+      rename(join(holding, `${index}`), path);
     }
     rmSync(holding, { recursive: true });
   }

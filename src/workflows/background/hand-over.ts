@@ -4,7 +4,7 @@ import { Queue, type QueuedJob, type Result } from '../../background/queue.js';
 import { type Worker, Workers } from '../../background/workers.js';
 import { IncompleteError, Interrupted, systemCode } from '../../core/errors.js';
 import { digest } from '../../core/hash.js';
-import { processName } from '../../core/liveness.js';
+import { processName } from '../../core/platform/liveness.js';
 import type { Repo } from '../../git/repo.js';
 import type { Context } from '../../review/context.js';
 import type { Host } from '../../review/host.js';

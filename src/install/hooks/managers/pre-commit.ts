@@ -1,5 +1,5 @@
 import { fieldOf, listOf } from '../../../core/json.js';
-import { runProcess } from '../../../core/process-group.js';
+import { runProcess } from '../../../core/platform/process-group.js';
 import { openTextFile } from '../../edit/text-file.js';
 import { yaml } from '../../edit/yaml.js';
 import { hidingManager } from '../after-manager.js';

@@ -1,9 +1,14 @@
-import type { Env } from './env.js';
-import { MEGABYTE } from './sizes.js';
+import { spawnSync } from 'node:child_process';
+import type { Env } from '../env.js';
+import { MEGABYTE } from '../sizes.js';
+import { resolveCommand } from './command.js';
+import { windowsProgram, withSearchPath } from './programs.js';
 import { refusesSockets, throughPipes } from './sockets.js';
+import { isWindows } from './system.js';
 
 /** More than any real reply; a child that prints past it is ended. */
 export const MAX_OUTPUT_BYTES = 16 * MEGABYTE;
+/** Time to clean up after SIGTERM, before SIGKILL. Whoever pressed Ctrl-C is waiting. */
 const GRACE_MS = 1000;
 
 export interface ProcessRequest {
@@ -38,9 +43,12 @@ export function watchGroups(listener: typeof onGroups): void {
   onGroups = listener;
 }
 
+/** Windows has neither groups nor signals. There this ends the process, and those that descend from it. */
 export function signalGroup(pid: number, signal: NodeJS.Signals): void {
+  const tree = ['/pid', String(pid), '/t', '/f'];
+  if (isWindows && spawnSync(windowsProgram('taskkill.exe'), tree, { windowsHide: true }).status === 0) return;
   try {
-    process.kill(process.platform === 'win32' ? pid : -pid, signal);
+    process.kill(isWindows ? pid : -pid, signal);
   } catch {
     // Already gone.
   }
@@ -60,16 +68,20 @@ export const loadExeca = (): Promise<typeof import('execa')> => import('execa');
 export async function runProcess(request: ProcessRequest): Promise<ProcessResult> {
   const { execa } = await loadExeca();
   request.signal?.throwIfAborted();
-  const command = process.platform === 'linux' && refusesSockets() ? throughPipes(request.command) : request.command;
-  const shell = typeof command === 'string';
-  const [file = '', ...args] = shell ? [command] : command;
+  const { cwd } = request;
+  // A command line is the project's own, and may mean a program in its folder.
+  const env = typeof request.command === 'string' ? request.env : withSearchPath(request.env);
+  const found = typeof request.command === 'string' ? request.command : resolveCommand(request.command, env, cwd);
+  if (found === null) return { exitCode: null, stdout: '', stderr: '', ended: null, spawnError: 'ENOENT' };
+  const command = refusesSockets() ? throughPipes(found) : found;
+  const [file = '', ...args] = typeof command === 'string' ? [command] : command;
   const child = execa(file, args, {
-    cwd: request.cwd,
-    env: request.env,
+    cwd,
+    env,
     extendEnv: false,
-    shell,
+    shell: typeof command === 'string' && (isWindows ? windowsProgram('cmd.exe') : true),
     input: request.input ?? '',
-    detached: process.platform !== 'win32',
+    detached: !isWindows,
     buffer: false,
     reject: false,
   });
@@ -77,14 +89,15 @@ export async function runProcess(request: ProcessRequest): Promise<ProcessResult
   let ended: ProcessResult['ended'] = null;
   const timers: NodeJS.Timeout[] = [];
   const { pid } = child;
-  const kill = (): void => {
-    if (pid) signalGroup(pid, 'SIGKILL');
+  const send = (signal: NodeJS.Signals): void => {
+    // A group keeps its id while it has a member. On Windows the id of a process that has ended may be another's.
+    if (pid && (!isWindows || (child.exitCode ?? child.signalCode) === null)) signalGroup(pid, signal);
   };
   const end = (why: ProcessResult['ended']): void => {
-    if (ended || !pid) return;
+    if (ended) return;
     ended = why;
-    signalGroup(pid, 'SIGTERM');
-    timers.push(setTimeout(kill, GRACE_MS));
+    send('SIGTERM');
+    timers.push(setTimeout(send, GRACE_MS, 'SIGKILL'));
   };
 
   let bytes = 0;
@@ -105,7 +118,8 @@ export async function runProcess(request: ProcessRequest): Promise<ProcessResult
     onGroups([...liveGroups.add(pid)]);
     child.once('exit', () => {
       clearTimeout(deadline);
-      kill();
+      send('SIGKILL');
+      if (liveGroups.delete(pid)) onGroups([...liveGroups]);
       // A descendant that left the group may hold the pipes for ever.
       const closePipes = (): void => {
         for (const pipe of [child.stdin, child.stdout, child.stderr]) pipe?.destroy();
@@ -116,7 +130,6 @@ export async function runProcess(request: ProcessRequest): Promise<ProcessResult
 
   const result = await child;
   for (const timer of [deadline, ...timers]) clearTimeout(timer);
-  if (pid && liveGroups.delete(pid)) onGroups([...liveGroups]);
   request.signal?.removeEventListener('abort', abort);
   request.signal?.throwIfAborted();
   return {

@@ -4,7 +4,7 @@ import { networkInterfaces } from 'node:os';
 /** Listing the interfaces takes a socket. */
 export function refusesSockets(): boolean {
   try {
-    networkInterfaces();
+    if (process.platform === 'linux') networkInterfaces();
     return false;
   } catch {
     return true;
