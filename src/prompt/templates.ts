@@ -31,10 +31,11 @@ export function templatesIn(folder: string): string[] {
 
 /** A heading of `shared/sections.md`, with the text under it. */
 export function introduction(heading: string, values: Values = {}): string {
-  const sections = `${template('shared/sections')}\n`.split(/^(?=## )/m);
-  const section = sections.find((text) => text.startsWith(`## ${heading}\n`));
+  const section = template('shared/sections')
+    .split('## ')
+    .find((text) => text.startsWith(`${heading}\n`));
   if (section === undefined) throw new Error(`prompts/shared/sections.md has no heading "${heading}"`);
-  return fill(section.trim(), values);
+  return fill(`## ${section.trim()}`, values);
 }
 
 /** Outside `promptsDigest`: it is part of a quick reviewer's fingerprint, so that thorough reviews outlive a rewording. */

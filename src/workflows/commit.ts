@@ -52,9 +52,14 @@ function fixing({ ctx, request }: Job<Repo>, manager?: string): Pick<GateRequest
 }
 
 /** The pre-commit hook. `manager` names a hook manager that hides unstaged edits while it runs. */
-export async function gateCommit(host: Host, isPushGated: IsPushGated, manager?: string): Promise<Outcome> {
+export async function gateCommit(
+  host: Host,
+  opened: Repo,
+  isPushGated: IsPushGated,
+  manager?: string,
+): Promise<Outcome> {
   const note = (who: string): void => host.onProgress({ stage: 'note', who });
-  const repo = await openSettledRepo(host);
+  const repo = await openSettledRepo(host, opened);
   const restaged = await restageNewFiles(repo);
   if (restaged.length > 0) note(`the last fix's new files join this commit: ${restaged.join(', ')}`);
   const { amends, message } = runningCommit(repo);

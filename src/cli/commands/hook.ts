@@ -1,5 +1,6 @@
 import { UsageError } from '../../core/errors.js';
 import { openRepo } from '../../git/repo.js';
+import { gitHasStarted } from '../../git/run.js';
 import { runningAgent } from '../../models/author.js';
 import { sandboxBehind } from '../../models/sandbox.js';
 import { waysToSkip } from '../../report/next-steps.js';
@@ -58,12 +59,17 @@ function gitHook(name: 'pre-commit' | 'pre-push', hook: Hook): Hook {
 }
 
 const preCommit: Hook = async (invocation, _args, { manager }) => {
+  const opening = openRepo(invocation.cwd, invocation.env);
+  // The gate loads while git answers.
+  await Promise.race([gitHasStarted(), opening.catch(() => {})]);
   const [{ gateCommit }, { afterBreakdown }] = await Promise.all([
     import('../../workflows/commit.js'),
     import('../../workflows/hook.js'),
   ]);
   const gate = (host: Host): Promise<Outcome> =>
-    gateCommit(host, isPushGated, manager).catch((error: unknown) => afterBreakdown(host, error));
+    opening
+      .then((repo) => gateCommit(host, repo, isPushGated, manager))
+      .catch((error: unknown) => afterBreakdown(host, error));
   return show(invocation, await withHost(invocation, 'pre-commit', gate));
 };
 

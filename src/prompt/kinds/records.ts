@@ -63,12 +63,12 @@ function shapeOf(diff: FileDiff, lines: DiffLine[]): Shape | null {
 export const records: FileKind = () => {
   let room = READ_WHOLE_BYTES;
   return (diff) => {
-    if (!FORMATS.some(([name]) => name.test(diff.path))) return null;
-    // Rails keeps its translations among its settings.
-    if (isSettingsPath(diff.path.replace('config/locales/', '')) || diff.newText?.startsWith('#!')) return null;
     const lines = changedLines(diff);
     const bytes = textBytes(lines);
-    const shape = bytes > SMALL_BYTES && shapeOf(diff, lines);
+    if (bytes <= SMALL_BYTES || !FORMATS.some(([name]) => name.test(diff.path))) return null;
+    // Rails keeps its translations among its settings.
+    if (isSettingsPath(diff.path.replace('config/locales/', '')) || diff.newText?.startsWith('#!')) return null;
+    const shape = shapeOf(diff, lines);
     if (!shape || isMostlyCode(lines)) return null;
     if (bytes <= room) {
       room -= bytes;
