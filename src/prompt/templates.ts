@@ -31,9 +31,7 @@ export function templatesIn(folder: string): string[] {
 
 /** A heading of `shared/sections.md`, with the text under it. */
 export function introduction(heading: string, values: Values = {}): string {
-  const section = template('shared/sections')
-    .split('## ')
-    .find((text) => text.startsWith(`${heading}\n`));
+  const section = `${template('shared/sections')}\n`.split('## ').find((text) => text.startsWith(`${heading}\n`));
   if (section === undefined) throw new Error(`prompts/shared/sections.md has no heading "${heading}"`);
   return fill(`## ${section.trim()}`, values);
 }
