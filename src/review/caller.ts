@@ -3,8 +3,9 @@ import { ModelError } from '../core/errors.js';
 import type { Reply } from '../core/finding.js';
 import { type ReviewerResult, totalUsage, type Usage } from '../core/report.js';
 import { clip } from '../core/text.js';
-import { parseReply } from '../findings/reply.js';
-import { replySchema } from '../findings/wire-schema.js';
+import { parseChallengeReply, parseReply } from '../findings/reply.js';
+import type { ChallengeAnswer } from '../findings/reply-schema.js';
+import { challengeSchema, replySchema } from '../findings/wire-schema.js';
 import { callModel } from '../models/call.js';
 import type { Model, ModelCall } from '../models/types.js';
 import type { Context } from './context.js';
@@ -68,6 +69,12 @@ export class Caller {
       throw new ModelError('BAD_OUTPUT', parsed.unreadable, { hint: '`reviewgate show --raw` prints what it said.' });
     };
     return this.ask(model, { role: 'review', prompt, schema: replySchema(advisory, vouches), read });
+  }
+
+  /** A call that rules on a finding. Null if the answer holds no ruling. */
+  challenge(model: Model, prompt: string): Promise<ChallengeAnswer | null> {
+    const read = (text: string): ChallengeAnswer | null => parseChallengeReply(text, prompt);
+    return this.ask(model, { role: 'challenge', prompt, schema: challengeSchema(), read });
   }
 
   /** The model's line in the report, so far. */

@@ -5,8 +5,6 @@ import { digest } from '../core/hash.js';
 import { inParallel } from '../core/parallel.js';
 import { ruleOnChallenge } from '../findings/challenge.js';
 import { isChallenged } from '../findings/decide.js';
-import { parseChallengeReply } from '../findings/reply.js';
-import { challengeSchema } from '../findings/wire-schema.js';
 import type { Model } from '../models/types.js';
 import { challengePrompt } from '../prompt/prompts.js';
 import type { Records } from '../store/records.js';
@@ -39,8 +37,7 @@ async function challenge(loaded: Loaded, caller: Caller, finding: Finding, model
   const diff = files.find(({ path }) => path === finding.file) ?? null;
   const prompt = challengePrompt(finding, diff, loaded.ctx.config.limits.packetBytes);
   try {
-    const read = (text: string): ReturnType<typeof parseChallengeReply> => parseChallengeReply(text, prompt);
-    const answer = await caller.ask(model, { role: 'challenge', prompt, schema: challengeSchema(), read });
+    const answer = await caller.challenge(model, prompt);
     const others = await readOtherFiles(loaded, answer?.file ? [answer.file] : []);
     const texts = [
       ...files.flatMap(({ newText, hunks }) => [newText ?? '', textOfHunks(hunks, 'new')]),

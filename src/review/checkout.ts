@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { runCommands } from '../checks/commands.js';
 import type { Masker } from '../checks/mask.js';
 import { decodeText } from '../core/encoding.js';
@@ -9,6 +10,8 @@ import { describeLacking } from '../git/scratch/local-content.js';
 import { withSealedScratch } from '../git/scratch/sealed.js';
 import { withScratch } from '../git/scratch.js';
 import type { Context } from './context.js';
+import type { MaskedDiff } from './diff.js';
+import type { Request } from './request.js';
 
 export type CommandResult = Awaited<ReturnType<typeof runCommands>>[number];
 
@@ -71,6 +74,16 @@ export async function lastCommit({ repo }: Context, masker: Masker, files: strin
     if (shown !== text) maskedTexts.set(path, shown);
   }
   return { tree: repo.head.tree, maskedTexts };
+}
+
+/** A quick review has no tools to read a checkout with, so it gets none. */
+export async function checkoutFor(
+  { ctx, request: { change }, diff }: { ctx: Context; request: Request; diff: MaskedDiff },
+  quick: boolean,
+): Promise<Checkout> {
+  if (quick) return { tree: null, maskedTexts: new Map() };
+  if (!change.document) return { tree: change.snapshot.head, maskedTexts: diff.maskedTexts };
+  return lastCommit(ctx, diff.masker, [resolve(ctx.repo?.root ?? ctx.host.cwd, change.document.path)]);
 }
 
 /** Runs the user's commands on `tree`, with their installed dependencies in reach, and returns those that fail. */

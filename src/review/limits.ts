@@ -1,9 +1,10 @@
 import type { Config } from '../config/types.js';
 import type { ChangedFile, FileDiff } from '../core/change.js';
+import { sum } from '../core/collections.js';
 import { IncompleteError, TooLargeError } from '../core/errors.js';
 import { describeLargest } from '../core/sizes.js';
 import { countNewlines, plural } from '../core/text.js';
-import { isRead, type Treatment } from '../prompt/kinds/kind.js';
+import { isRead, type Treatment, textBytes } from '../prompt/kinds/kind.js';
 import { isNotebookPath } from '../prompt/kinds/notebook.js';
 import { TOO_LARGE } from '../prompt/kinds/table.js';
 import { isSourcePath } from '../prompt/path-kinds.js';
@@ -43,14 +44,14 @@ const NAMED_PATHS = 5;
 const LEAST_GUTTER_BYTES = 2;
 
 function diffBytes(diff: FileDiff): number {
-  return diff.hunks.reduce((sum, hunk) => hunk.lines.reduce((bytes, line) => bytes + line.text.length + 1, sum), 0);
+  return sum(diff.hunks.map(({ lines }) => textBytes(lines)));
 }
 
 /** A lower bound, so that a huge change can be refused before it is split. */
 export function fewestPackets({ limits }: Config, diffs: FileDiff[]): number {
   const printed = (diff: FileDiff): number =>
-    diff.hunks.reduce((sum, { lines }) => sum + lines.length * LEAST_GUTTER_BYTES, diff.path.length + diffBytes(diff));
-  return Math.ceil(diffs.reduce((sum, diff) => sum + printed(diff), 0) / limits.packetBytes);
+    diff.path.length + diffBytes(diff) + LEAST_GUTTER_BYTES * sum(diff.hunks.map(({ lines }) => lines.length));
+  return Math.ceil(sum(diffs.map(printed)) / limits.packetBytes);
 }
 
 function largestBy(diffs: FileDiff[], group: (path: string) => string): [name: string, bytes: number][] {
@@ -63,7 +64,7 @@ function largestBy(diffs: FileDiff[], group: (path: string) => string): [name: s
 function largestPaths(diffs: FileDiff[]): string[] {
   const files = largestBy(diffs, (path) => path);
   const folders = largestBy(diffs, (path) => path.slice(0, path.indexOf('/') + 1) || path);
-  const total = (sizes: [string, number][]): number => sizes.reduce((sum, [, bytes]) => sum + bytes, 0);
+  const total = (sizes: [string, number][]): number => sum(sizes.map(([, bytes]) => bytes));
   const named = total(files) * 10 >= total(folders) ? files : folders;
   return named.map(([name, bytes]) => `${name} (${Math.ceil(bytes / 1000)} kB)`);
 }

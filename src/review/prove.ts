@@ -3,8 +3,7 @@ import type { Finding, Proof, ProofTest } from '../core/finding.js';
 import { digest } from '../core/hash.js';
 import { inParallel } from '../core/parallel.js';
 import { oneLine } from '../core/text.js';
-import { parseChallengeReply } from '../findings/reply.js';
-import { challengeSchema, proofSchema } from '../findings/wire-schema.js';
+import { proofSchema } from '../findings/wire-schema.js';
 import type { Repo } from '../git/repo.js';
 import type { Model } from '../models/types.js';
 import { proofPrompt, proofRulingPrompt } from '../prompt/prompts.js';
@@ -15,7 +14,7 @@ import { whyNoSandbox } from '../proof/sandbox.js';
 import type { Review } from '../store/shapes.js';
 import { announce } from './announce.js';
 import { Caller } from './caller.js';
-import { inCheckout } from './checkout.js';
+import { checkoutFor, inCheckout } from './checkout.js';
 import type { Context } from './context.js';
 import { loadDiff, masked } from './diff.js';
 import type { Policy } from './policy.js';
@@ -94,9 +93,8 @@ class Prover {
 
     const { packetBytes } = this.proving.ctx.config.limits;
     const prompt = proofRulingPrompt(this.finding, { ...test, output }, this.ownDiff, packetBytes);
-    const read = (text: string): ReturnType<typeof parseChallengeReply> => parseChallengeReply(text, prompt);
     // A challenge's role and reply, which every back end and users' own commands already know.
-    const ruling = await this.caller.ask(this.model, { role: 'challenge', prompt, schema: challengeSchema(), read });
+    const ruling = await this.caller.challenge(this.model, prompt);
     if (ruling?.outcome !== 'confirmed')
       return unproved('A fresh call did not agree that this is the failure described.');
     return {
@@ -157,8 +155,7 @@ export async function proveStored(ctx: Context, request: Request, policy: Policy
   const diff = await loadDiff(ctx, request);
   // A missing key fails the proof's call, and must not cost the stored answer.
   const { queue, quick } = new Reviewers(await ctx.readyConfig().catch(() => ctx.config), ctx.author, ctx.host.env);
-  const checkout = { tree: quick ? null : request.change.snapshot.head, maskedTexts: diff.maskedTexts };
-  return inCheckout(ctx, checkout, async (cwd) => {
+  return inCheckout(ctx, await checkoutFor({ ctx, request, diff }, quick), async (cwd) => {
     const caller = new Caller(ctx, { cwd, masker: diff.masker, cycle: request.cycle, quick });
     const findings = await proveFindings({ ctx, request, policy, diff }, { caller, models: queue }, saved);
     const reviewers = stored.reviewers.map((reviewer) => {

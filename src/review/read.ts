@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import type { ModelError } from '../core/errors.js';
 import type { FileResult } from '../core/report.js';
 import { plural } from '../core/text.js';
@@ -7,7 +6,7 @@ import { type Eligible, noReviewerError } from '../models/choose.js';
 import type { Review } from '../store/shapes.js';
 import { Caller } from './caller.js';
 import { challengeFindings } from './challenge.js';
-import { type Checkout, type HeldCheckout, inCheckout, lastCommit } from './checkout.js';
+import { checkoutFor, type HeldCheckout, inCheckout } from './checkout.js';
 import { collectFindings, joinNotes } from './collect.js';
 import type { Plan } from './plan.js';
 import { proveFindings } from './prove.js';
@@ -60,13 +59,6 @@ function whyIncomplete(reading: Reading, unread: Map<string, ModelError>, total:
   return unread.size >= total
     ? `no reviewer answered (${codes})`
     : `${unread.size} of ${plural(total, 'file')} could not be reviewed (${codes})`;
-}
-
-/** A quick review has no tools to read a checkout with, so it gets none. */
-async function checkoutFor({ ctx, request: { change }, diff }: Loaded, quick: boolean): Promise<Checkout> {
-  if (quick) return { tree: null, maskedTexts: new Map() };
-  if (!change.document) return { tree: change.snapshot.head, maskedTexts: diff.maskedTexts };
-  return lastCommit(ctx, diff.masker, [resolve(ctx.repo?.root ?? ctx.host.cwd, change.document.path)]);
 }
 
 /** The models' part of a review: call, collect, prove, challenge. */
