@@ -4,7 +4,16 @@ import type { Env } from '../../core/env.js';
 import { homeDir } from '../../core/paths.js';
 import { oneLine } from '../../core/text.js';
 import { gitEffect } from './git-arguments.js';
-import { HARMLESS, isGated, mentionsGatedGit, parseCall, parseGitCall, passesOnGit, SHELLS } from './programs.js';
+import {
+  EVALUATORS,
+  HARMLESS,
+  isGated,
+  mentionsGatedGit,
+  parseCall,
+  parseGitCall,
+  passesOnGit,
+  SHELLS,
+} from './programs.js';
 import { type Command, isKnown, readScript, shownWord } from './shell-parser.js';
 import type { PlannedStep } from './simulate.js';
 import { CannotSimulate } from './steps.js';
@@ -83,9 +92,9 @@ class Planner {
     else if (program === '') shell.variables = variables;
     else if (!HARMLESS.has(program)) {
       const readsScript = script !== undefined || args.every((arg) => arg.startsWith('-'));
-      const evaluates = program === 'eval' || (SHELLS.has(program) && readsScript);
+      const evaluates = EVALUATORS.has(program) || (SHELLS.has(program) && readsScript);
       const hidesScript = args.some((arg, at) => SHELLS.has(arg) && mentionsGatedGit(args.slice(at).join(' ')));
-      const hidesGit = passesOnGit(isKnown(program) ? args : ['git', ...args]);
+      const hidesGit = passesOnGit(args) || (!isKnown(program) && passesOnGit(['git', ...args]));
       if (hidesGit || hidesScript || (evaluates && mentionsGatedGit(this.text)))
         throw new CannotSimulate(`git is run through ${quoted(words)}`);
       this.obstacle ??= `${quoted(words)} runs first, and may change files or branches`;

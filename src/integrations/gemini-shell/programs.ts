@@ -6,7 +6,11 @@ import { isKnown } from './shell-parser.js';
 export const HARMLESS = wordSet(`: true false echo printf cat ls pwd test [ [[ head tail wc grep cut tr date sleep which
   type whoami basename dirname exit set man`);
 export const SHELLS = wordSet('sh bash dash zsh ksh');
+/** Programs that run text as commands, in a language that is not followed there. */
+export const EVALUATORS = wordSet('eval cmd powershell pwsh invoke-expression iex start-process start saps');
 
+/** On macOS and Windows, `Git` runs git too. */
+const GIT = /(^|[\\/])git(\.exe|\.cmd)?$/i;
 const KEYWORDS = wordSet('if then elif else fi while until do done { } ! function');
 const WRAPPERS = wordSet('env command builtin exec time nohup nice timeout');
 const ASSIGNMENT = /^([A-Za-z_]\w*)\+?=(.*)$/s;
@@ -38,7 +42,8 @@ export function parseCall(words: readonly string[]): Call {
     else if (words[at + 1]?.startsWith('-')) break;
     else if (basename(word) === 'timeout') at++;
   }
-  const program = basename(words[at] ?? '').replace(/\.exe$/, '');
+  const path = words[at] ?? '';
+  const program = GIT.test(path) ? 'git' : basename(path).replace(/\.exe$/, '');
   const redirecting = Object.keys(variables).find((name) => AFFECTS_GIT.test(name) && !HARMLESS_VARIABLE.test(name));
   return { program, args: words.slice(at + 1), variables, isControlled, redirecting };
 }
@@ -75,12 +80,12 @@ export const isGated = (name: string | undefined): boolean => name === 'commit' 
 
 /** Whether these words hand a commit or a push to another program, as in `xargs git commit`. */
 export function passesOnGit(words: readonly string[]): boolean {
-  const at = words.findIndex((word) => basename(word) === 'git');
+  const at = words.findIndex((word) => GIT.test(word));
   return at >= 0 && isGated(parseGitCall(words.slice(at + 1)).name);
 }
 
 /** For text that cannot be read as commands. */
 export function mentionsGatedGit(text: string): boolean {
-  const at = text.search(/\bgit\b/);
+  const at = text.search(/\bgit\b/i);
   return at >= 0 && /\b(commit|push)\b/.test(text.slice(at));
 }
