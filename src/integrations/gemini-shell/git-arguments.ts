@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { isKnown, isOneWord } from './shell-parser.js';
+import { isKnown, isOneWord } from './script.js';
 import type { GitStep } from './steps.js';
 
 /** `harmless` changes no file, index or branch. `unknown` may. */

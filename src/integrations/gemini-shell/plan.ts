@@ -2,8 +2,10 @@ import { realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Env } from '../../core/env.js';
 import { homeDir } from '../../core/paths.js';
+import { typed, WINDOWS_SPELLING } from '../../core/platform/spelling.js';
 import { oneLine } from '../../core/text.js';
 import { gitEffect } from './git-arguments.js';
+import { readPowerShell } from './powershell-parser.js';
 import {
   EVALUATORS,
   HARMLESS,
@@ -14,7 +16,8 @@ import {
   passesOnGit,
   SHELLS,
 } from './programs.js';
-import { type Command, isKnown, readScript, shownWord } from './shell-parser.js';
+import { type Command, isKnown, shownWord } from './script.js';
+import { readScript } from './shell-parser.js';
 import type { PlannedStep } from './simulate.js';
 import { CannotSimulate } from './steps.js';
 
@@ -32,6 +35,8 @@ interface Shell {
   variables: Record<string, string>;
 }
 
+/** Gemini CLI runs PowerShell on Windows, and bash elsewhere. */
+const GEMINI_SHELL: 'powershell' | 'bash' = typed === WINDOWS_SPELLING ? 'powershell' : 'bash';
 /** Aliases can name each other in a loop. */
 const MOST_ALIASES = 10;
 const quoted = (words: readonly string[]): string => `\`${oneLine(shownWord(words.join(' ')), 80)}\``;
@@ -50,11 +55,7 @@ class Planner {
     private readonly env: Env,
   ) {}
 
-  async script(text: string, shell: Shell, mayBeSkipped = false): Promise<void> {
-    await this.commands(readScript(text, homeDir(this.env)), shell, mayBeSkipped);
-  }
-
-  private async commands(commands: Command[], shell: Shell, scriptMayBeSkipped: boolean): Promise<void> {
+  async commands(commands: Command[], shell: Shell, scriptMayBeSkipped: boolean): Promise<void> {
     if (commands.some(({ after }) => after === '&')) this.obstacle ??= 'a part of it runs in the background';
     let mayBeSkipped = scriptMayBeSkipped;
     for (const [at, command] of commands.entries()) {
@@ -63,6 +64,7 @@ class Planner {
         this.obstacle ??= this.conditional;
         mayBeSkipped = scriptMayBeSkipped || after === '||';
       }
+      this.obstacle ??= command.obstacle ?? null;
       const isPiped = after === '|' || commands[at + 1]?.after === '|';
       const own = isPiped ? { ...shell } : shell;
       for (const inner of command.inner) await this.commands(inner, { ...own }, mayBeSkipped);
@@ -88,7 +90,8 @@ class Planner {
     if (program === 'git') return this.git(args, { cwd: shell.cwd, variables }, words);
     if (program === 'cd') return this.changeFolder(args, shell, words);
     const script = SHELLS.has(program) ? args[args.findIndex((arg) => /^-[a-z]*c$/.test(arg)) + 1 || -1] : undefined;
-    if (script !== undefined && isKnown(script)) await this.script(script, { ...shell, variables }, mayBeSkipped);
+    if (script !== undefined && isKnown(script))
+      await this.commands(readScript(script, homeDir(this.env)), { ...shell, variables }, mayBeSkipped);
     else if (program === '') shell.variables = variables;
     else if (!HARMLESS.has(program)) {
       const readsScript = script !== undefined || args.every((arg) => arg.startsWith('-'));
@@ -144,9 +147,10 @@ class Planner {
 }
 
 /** The git commands that lead to each commit and push in a shell command. Throws `CannotSimulate` rather than guess. */
-export async function planCommand(text: string, cwd: string, env: Env): Promise<CommandPlan> {
+export async function planCommand(text: string, cwd: string, env: Env, language = GEMINI_SHELL): Promise<CommandPlan> {
   const planner = new Planner(text, env);
-  await planner.script(text, { cwd, variables: env.REVIEWGATE ? { REVIEWGATE: env.REVIEWGATE } : {} });
+  const commands = language === 'powershell' ? readPowerShell(text) : readScript(text, homeDir(env));
+  await planner.commands(commands, { cwd, variables: env.REVIEWGATE ? { REVIEWGATE: env.REVIEWGATE } : {} }, false);
   const { plan } = planner;
   return { ...plan, steps: plan.steps.slice(0, plan.steps.findLastIndex(({ step }) => isGated(step.kind)) + 1) };
 }

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { wordSet } from '../../core/collections.js';
-import { isKnown } from './shell-parser.js';
+import { isKnown } from './script.js';
 
 /** Programs that change no file, whatever their arguments. */
 export const HARMLESS = wordSet(`: true false echo printf cat ls pwd test [ [[ head tail wc grep cut tr date sleep which

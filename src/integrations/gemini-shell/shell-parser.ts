@@ -1,22 +1,4 @@
-/** Stands in a word for text that only the shell will know: a quoted variable or substitution. */
-const UNKNOWN = '\uE000';
-/** The same, where the shell may also make several words of it: unquoted, or a wildcard. */
-const UNKNOWN_WORDS = '\uE001';
-
-export const isKnown = (word: string): boolean => !word.includes(UNKNOWN) && isOneWord(word);
-export const isOneWord = (word: string): boolean => !word.includes(UNKNOWN_WORDS);
-export const shownWord = (word: string): string => word.replace(/[\uE000\uE001]+/g, '…');
-
-export interface Command {
-  /** How it follows the command before it. */
-  after: ';' | '&&' | '||' | '|' | '&';
-  /** Without their quotes. */
-  words: string[];
-  /** Files that its output is redirected to. */
-  writes: string[];
-  /** Scripts that run in a shell of their own before it does: `( … )`, `$( … )` and backquotes. */
-  inner: Command[][];
-}
+import { type Command, isEmpty, newCommand, Scanner, UNKNOWN, UNKNOWN_WORDS } from './script.js';
 
 interface Heredoc {
   end: string;
@@ -31,17 +13,15 @@ const VARIABLE = /\$(?:\w+|[@*#?$!-]|\{[^}`(]{0,200}\})/y;
 const BRACE_LIST = /\{[^\s{}]{0,200}(?:,|\.\.)/y;
 const JOINTS: Record<string, Command['after']> = { '&&': '&&', '||': '||', '|': '|', '|&': '|', '&': '&' };
 
-const newCommand = (after: Command['after']): Command => ({ after, words: [], writes: [], inner: [] });
-const isEmpty = ({ words, writes, inner }: Command): boolean => words.length + writes.length + inner.length === 0;
-
-class ScriptParser {
-  private at = 0;
+class ScriptParser extends Scanner {
   private heredocs: Heredoc[] = [];
 
   constructor(
-    private readonly text: string,
+    text: string,
     private readonly home: string,
-  ) {}
+  ) {
+    super(text);
+  }
 
   script(nested = false): Command[] {
     const commands: Command[] = [];
@@ -60,13 +40,6 @@ class ScriptParser {
       else if (!this.redirection(command)) command.words.push(this.word(command));
     }
     return isEmpty(command) ? commands : [...commands, command];
-  }
-
-  private take(pattern: RegExp): string | undefined {
-    pattern.lastIndex = this.at;
-    const found = pattern.exec(this.text)?.[0];
-    this.at += found?.length ?? 0;
-    return found;
   }
 
   private redirection(owner: Command): boolean {
@@ -143,10 +116,6 @@ class ScriptParser {
     let text = '';
     while (this.at < this.text.length && !this.take(/'/y)) text += this.take(/\\./sy) ? UNKNOWN : this.next();
     return text;
-  }
-
-  private next(): string {
-    return this.text.charAt(this.at++);
   }
 }
 
