@@ -1,4 +1,5 @@
-import { relative } from 'node:path';
+import { realpathSync } from 'node:fs';
+import { basename, dirname, join, relative } from 'node:path';
 import type { Env } from '../core/env.js';
 import { UsageError } from '../core/errors.js';
 import type { Repo } from '../git/repo.js';
@@ -85,6 +86,12 @@ async function recover(error: unknown, version: ConfigVersion, inputs: LoadInput
   throw new UsageError(error.message, `${error.hint ?? ''} ${wayOut}`.trim());
 }
 
+/** The root has no links in it, while a path that the user typed may lead there through one, as /tmp does on macOS. */
+function fromRoot({ root }: Repo, path: string): string | null {
+  const real = join(realpathSync.native(dirname(path)), basename(path));
+  return insidePath(relative(root, path)) ?? insidePath(relative(root, real));
+}
+
 /** Defaults, then the user's file, the repository's (or the one named), this clone's choice, variables and flags. */
 export async function loadConfig({ repo, cwd, env, file, overrides = {}, base }: ConfigRequest): Promise<LoadedConfig> {
   const notices: string[] = [];
@@ -102,7 +109,7 @@ export async function loadConfig({ repo, cwd, env, file, overrides = {}, base }:
   if (!named) return loadVersion(version, inputs).catch((error) => recover(error, version, inputs));
   const path = resolveOwnPath(cwd, named, env);
   const layer = await namedLayer(path, context);
-  const inRepository = repo && insidePath(relative(repo.root, path));
+  const inRepository = repo && fromRoot(repo, path);
   if (inRepository) layer.paths.push(inRepository);
   return finish([...user, layer], inputs, version.read);
 }

@@ -1,4 +1,4 @@
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join, resolve, sep } from 'node:path';
 import type { Env } from '../core/env.js';
 import { UsageError } from '../core/errors.js';
 import { homeDir, userConfigDir } from '../core/paths.js';
@@ -15,7 +15,7 @@ interface LayerInput {
 }
 
 export function resolveOwnPath(from: string, path: string, env: Env): string {
-  return path.startsWith('~/') ? join(homeDir(env), path.slice(2)) : resolve(from, path);
+  return ['~/', `~${sep}`].includes(path.slice(0, 2)) ? join(homeDir(env), path.slice(2)) : resolve(from, path);
 }
 
 function ownLayer(source: Source, { env, read, notices }: LayerInput): Promise<FileLayer> {

@@ -1,3 +1,4 @@
+import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { isConfigFile } from '../../src/config/files.js';
@@ -92,4 +93,11 @@ it('reads rule and lens files into their text, and lists them as its own', async
     false,
     false,
   ]);
+});
+
+it("knows a named file for the repository's own when a link leads to it", async () => {
+  const box = boxWith({ 'ci/gate.json': '{}' });
+  const link = join(box.base, 'link');
+  symlinkSync(box.dir, link, 'junction');
+  expect((await load(box, { file: join(link, 'ci/gate.json') })).ownFiles).toEqual(['ci/gate.json']);
 });

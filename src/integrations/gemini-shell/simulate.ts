@@ -1,7 +1,8 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { basename, dirname, join, sep } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import type { Snapshot } from '../../core/change.js';
 import type { Env } from '../../core/env.js';
+import { pathInside } from '../../core/paths.js';
 import { oneLine, splitLines } from '../../core/text.js';
 import { withEmptyFolder } from '../../git/folders.js';
 import type { Push } from '../../git/push.js';
@@ -67,10 +68,14 @@ async function commit(state: SimulatedRepo, cwd: string, step: CommitStep, at: D
   return { snapshot: head && head !== repo.head ? { ...staged, base: head.tree } : staged, parents };
 }
 
+/** As git spells it: without links, and with the case and the long names that are on disk. It need not exist yet. */
+function realPath(path: string): string {
+  if (existsSync(path)) return realpathSync.native(path);
+  return dirname(path) === path ? path : join(realPath(dirname(path)), basename(path));
+}
+
 function refuseWritesInto({ root }: Repo, written: readonly string[]): void {
-  const realPath = (path: string): string =>
-    existsSync(path) ? realpathSync(path) : join(realPath(dirname(path)), basename(path));
-  const isInside = (path: string, folder: string): boolean => realPath(path).startsWith(folder + sep);
+  const isInside = (path: string, folder: string): boolean => pathInside(folder, realPath(path)) !== null;
   const file = written.find((path) => isInside(path, root) && !isInside(path, join(root, '.git')));
   if (file) throw new CannotSimulate(`it first writes to ${oneLine(file, 200)}`);
 }
@@ -84,7 +89,7 @@ export function simulate(steps: readonly PlannedStep[], env: Env, at: Date): Pro
     const states = new Map<string, SimulatedRepo>();
     const results: Simulated[] = [];
     for (const { step, cwd: typed, written } of steps) {
-      const cwd = realpathSync(typed);
+      const cwd = realPath(typed);
       const found = await findRepo(cwd, env);
       // Outside a work tree git refuses by itself.
       if (!found) continue;
@@ -111,7 +116,7 @@ export function simulate(steps: readonly PlannedStep[], env: Env, at: Date): Pro
       } else {
         // A submodule's new commit has no id yet for the repository around it to record.
         const isInner = (other: SimulatedRepo): boolean =>
-          other.head !== other.repo.head && other.repo.root.startsWith(repo.root + sep);
+          other.head !== other.repo.head && pathInside(repo.root, other.repo.root) !== null;
         if ([...states.values()].some(isInner))
           throw new CannotSimulate('it first commits in a repository inside this one');
         const replaces = step.amend ? state.head?.commit : undefined;
