@@ -4,6 +4,7 @@ import { sum } from '../core/collections.js';
 import { ModelError } from '../core/errors.js';
 import { type Fields, fieldsOf, parseJson } from '../core/json.js';
 import type { ProcessResult } from '../core/platform/process-group.js';
+import { splitLines } from '../core/text.js';
 
 /** Null when none of the values is a number. */
 export function sumNumbers(values: readonly unknown[]): number | null {
@@ -36,7 +37,7 @@ export function stopAtEvent(shouldStop: (event: Fields) => boolean): (chunk: str
 
 /** The end of a program's output, where the cause usually is, without colours, warnings or stack frames. */
 function lastWords(output: string): string {
-  const lines = stripVTControlCharacters(output.slice(-8000)).split('\n');
+  const lines = splitLines(stripVTControlCharacters(output.slice(-8000)));
   const noise = /^(\s+at |\s*([\]}]\s*)?$|Node\.js v|warning:|Ripgrep is not available)/i;
   const telling = lines.filter((line) => !noise.test(line));
   return telling.slice(-3).join(' ').slice(-500).trim();

@@ -43,3 +43,12 @@ test("a fixer's settings are not written through a link, and are gone even after
   expect(readdirSync(box.dir)).toEqual(['.gemini', 'docs']);
   expect([readlinkSync(box.path('.gemini')), box.read('docs/GEMINI.md')]).toEqual([box.home, 'theirs']);
 });
+
+test("sets a repository's settings aside for a fixer in whatever case they are spelt", async () => {
+  const box = new Sandbox();
+  box.write({ '.Gemini/settings.json': 'theirs', '.Gemini/GEMINI.md': 'theirs too' });
+  const folders = () => readdirSync(box.dir).filter((name) => /^\.gemini/i.test(name));
+  expect(await withOwnSettings(box.dir, async () => folders(), 1)).toEqual(['.gemini']);
+  expect(folders()).toEqual(['.Gemini']);
+  expect([box.read('.Gemini/settings.json'), box.read('.Gemini/GEMINI.md')]).toEqual(['theirs', 'theirs too']);
+});

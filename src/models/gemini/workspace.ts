@@ -50,7 +50,9 @@ export function readableView(checkout: string, spare: string): string {
 /** A fixer works in the checkout itself, so the repository's own settings are set aside for as long as it runs. */
 export async function withOwnSettings<T>(checkout: string, use: () => Promise<T>, maxAttempts: number): Promise<T> {
   const settings = join(checkout, '.gemini');
-  const theirs = [...contextFilesIn(checkout), ...(readdirSync(checkout).includes('.gemini') ? [settings] : [])];
+  // On macOS and Windows, `.Gemini` is the same folder.
+  const folders = readdirSync(checkout).filter((name) => name.toLowerCase() === '.gemini');
+  const theirs = [...contextFilesIn(checkout), ...folders.map((name) => join(checkout, name))];
   // Their files wait inside the new settings folder, where Gemini refuses to write.
   const holding = mkdtempSync(`${settings}-`);
   for (const [index, path] of theirs.entries()) rename(path, join(holding, `${index}`));
@@ -60,7 +62,7 @@ export async function withOwnSettings<T>(checkout: string, use: () => Promise<T>
     return await use();
   } finally {
     rename(settings, holding);
-    for (const [index, path] of theirs.entries()) {
+    for (const [index, path] of [...theirs.entries()].reverse()) {
       mkdirSync(dirname(path), { recursive: true });
       rename(join(holding, `${index}`), path);
     }
