@@ -1,4 +1,4 @@
-import type { ModelType } from './types.js';
+import type { Config, ModelSettings, ModelType } from './types.js';
 
 interface BuiltIn {
   type: ModelType;
@@ -17,3 +17,12 @@ export const BUILT_IN = new Map<string, BuiltIn>([
 ]);
 
 export const BUILT_IN_CLIS = [...BUILT_IN].filter(([, { install }]) => install).map(([name]) => name);
+
+export function modelNames(config: Config): string[] {
+  return [...new Set([...BUILT_IN.keys(), ...Object.keys(config.models)])];
+}
+
+/** As it is stated, else as the name or the other settings imply. */
+export function modelType(name: string, { type, command, baseUrl }: ModelSettings): ModelType | undefined {
+  return type ?? BUILT_IN.get(name)?.type ?? (command && 'command') ?? (baseUrl ? 'openai' : undefined);
+}

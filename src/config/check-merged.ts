@@ -1,13 +1,12 @@
 import { UsageError } from '../core/errors.js';
 import { nearMiss } from '../core/suggest.js';
 import { oneLine } from '../core/text.js';
-import { BUILT_IN } from './built-in.js';
+import { BUILT_IN, modelNames, modelType } from './built-in.js';
 import type { MergedConfig } from './layer.js';
 import { MODEL_TYPES, type ModelSettings } from './types.js';
 
 function checkModel(name: string, settings: ModelSettings, place: string): void {
-  const builtIn = BUILT_IN.get(name)?.type;
-  const type = settings.type ?? builtIn ?? (settings.command && 'command') ?? (settings.baseUrl && 'openai');
+  const type = modelType(name, settings);
   if (!type) {
     const meant = nearMiss(name, BUILT_IN.keys());
     const hint = meant ? `Did you mean "${meant}"?` : `Add one of ${MODEL_TYPES.join(', ')}.`;
@@ -16,7 +15,7 @@ function checkModel(name: string, settings: ModelSettings, place: string): void 
   if (type === 'command' && !settings.command) {
     throw new UsageError(`${place} has no "command"`, 'Add the program and its arguments: "command": ["my-cli"].');
   }
-  if (type === 'openai' && builtIn !== 'openai' && !settings.baseUrl) {
+  if (type === 'openai' && BUILT_IN.get(name)?.type !== 'openai' && !settings.baseUrl) {
     throw new UsageError(`${place} has no "baseUrl"`, `Add the server's address, which usually ends in /v1.`);
   }
 }
@@ -34,7 +33,7 @@ export function checkNames({ config, origins }: MergedConfig, withheld: readonly
     throw new UsageError(`${whereDefined(`lenses.${name}`)} is empty`, 'Give it "text" or "file".');
   }
 
-  const known = [...new Set([...BUILT_IN.keys(), ...Object.keys(config.models)])];
+  const known = modelNames(config);
   const checkKnown = (key: string, name: string): void => {
     if (known.includes(name)) return;
     const place = `${origins[key]}: ${key} names "${oneLine(name, 60)}"`;

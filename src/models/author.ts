@@ -1,4 +1,4 @@
-import { BUILT_IN } from '../config/built-in.js';
+import { BUILT_IN, modelNames } from '../config/built-in.js';
 import type { Config } from '../config/types.js';
 import { sortedOnce } from '../core/collections.js';
 import type { Env } from '../core/env.js';
@@ -6,7 +6,7 @@ import { UsageError } from '../core/errors.js';
 import { nearMiss } from '../core/suggest.js';
 import { oneLine } from '../core/text.js';
 import { AGENTS, type Agent, agentNamedIn, agentsIn } from './agents.js';
-import { modelNames, resolveModel } from './choose.js';
+import { resolveModel } from './choose.js';
 import { familyOfModelId } from './family.js';
 import { projectFamilies } from './in-use.js';
 import type { Author } from './types.js';

@@ -1,4 +1,4 @@
-import { BUILT_IN, BUILT_IN_CLIS } from '../config/built-in.js';
+import { BUILT_IN, BUILT_IN_CLIS, modelNames, modelType } from '../config/built-in.js';
 import type { Config } from '../config/types.js';
 import type { Env } from '../core/env.js';
 import { ModelError, UsageError } from '../core/errors.js';
@@ -10,15 +10,11 @@ import { familyOfModelId } from './family.js';
 import { familyInUse } from './in-use.js';
 import type { Author, Model } from './types.js';
 
-export function modelNames(config: Config): string[] {
-  return [...new Set([...BUILT_IN.keys(), ...Object.keys(config.models)])];
-}
-
 /** Pass `env` wherever the family matters: it leads to the CLI's own settings, which may choose another maker's model. */
 export function resolveModel(name: string, config: Config, env?: Env): Model {
   const builtIn = BUILT_IN.get(name);
   const settings = (Object.hasOwn(config.models, name) && config.models[name]) || {};
-  const type = settings.type ?? builtIn?.type ?? (settings.command && 'command') ?? (settings.baseUrl && 'openai');
+  const type = modelType(name, settings);
   if (!type) throw unknownModel(name, config);
   const stated = settings.family?.toLowerCase();
   const family =

@@ -45,7 +45,7 @@ export function cliBackend(cli: Cli): Backend {
       rideOutOutages(call, (thisTry, clock) =>
         withPrivateFolder(call.env, async (dir) => (await cli.start(model, thisTry, dir, clock)).read()),
       ),
-    probe: (model, env, role = 'review') =>
+    probe: (model, env, role) =>
       withPrivateFolder(env, (cwd) => probe(cli, model, { env, role, cwd })).catch((error: unknown) => {
         if (!(error instanceof ModelError)) throw error;
         return broken(error.message, error.code === 'CLI_NOT_FOUND' ? howToInstall(model) : error.hint);

@@ -1,11 +1,11 @@
 import type { Env } from '../core/env.js';
 import type { ModelError } from '../core/errors.js';
 import { digest } from '../core/hash.js';
-import { withCache } from './cache.js';
+import { userCache } from './cache.js';
 import type { Model } from './types.js';
 
 const COOLDOWN_MS = 30 * 60 * 1000;
-const FOLDER = 'cooldown';
+const cooldowns = (env: Env) => userCache<Cooldown>(env, 'cooldown');
 
 /** For a while after its account was refused, a model goes to the back of every queue. */
 interface Cooldown {
@@ -20,17 +20,16 @@ function recordKey({ name, settings }: Model): string {
 }
 
 /** A quota belongs to the user, not to a repository, so it is noted in the user's cache. */
-export function startCooldown(model: Model, env: Env, refusal?: ModelError): void {
-  const cooldown = { until: Date.now() + COOLDOWN_MS, message: refusal?.message, hint: refusal?.hint };
-  withCache<Cooldown, void>(env, FOLDER, (records) => records.put(recordKey(model), cooldown));
+export function startCooldown(model: Model, env: Env, { message, hint }: ModelError): void {
+  cooldowns(env).put(recordKey(model), { until: Date.now() + COOLDOWN_MS, message, hint });
 }
 
 export function endCooldown(model: Model, env: Env): void {
-  withCache(env, FOLDER, (records) => records.remove(recordKey(model)));
+  cooldowns(env).remove(recordKey(model));
 }
 
 export function currentCooldown(model: Model, env: Env): Cooldown | null {
-  const cooldown = withCache<Cooldown, Cooldown | null>(env, FOLDER, (records) => records.get(recordKey(model)));
+  const cooldown = cooldowns(env).get(recordKey(model));
   return cooldown && cooldown.until > Date.now() ? cooldown : null;
 }
 

@@ -24,7 +24,7 @@ async function discover(model: Model, { config, env, signal, notices }: Discover
   const contextTokens = Math.ceil(config.limits.packetBytes / BYTES_PER_TOKEN) + REPLY_TOKENS;
   const needs = { contextTokens, free: model.settings.free ?? false };
   try {
-    const choices = await chooseFromList(endpointOf(model, env), needs, env, signal);
+    const choices = await chooseFromList(endpointOf(model, env), needs, signal);
     const ids = oneLine(choices.map((choice) => choice.model).join(', '));
     notices.push(
       `Models chosen from ${model.name}'s list, in order: ${ids}. Set models.${model.name}.model to pin one.`,
@@ -85,7 +85,7 @@ export async function withDiscoveredModels(
         : [[model.name, model.settings]];
     for (const [position, [name, settings]] of entries.entries()) {
       if (name !== model.name) models[name] = settings;
-      // On a panel, the reviewers that were named get their seats first.
+      // On a panel, the reviewers that were named come first.
       (position > 0 && config.panel !== 1 ? reserves : reviewers).push(name);
     }
   }

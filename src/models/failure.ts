@@ -20,8 +20,7 @@ const status = (codes: string): string => `(?:status|error|http|code)\\W{0,4}(?:
 const anyOf = (...patterns: string[]): RegExp => new RegExp(patterns.join('|'), 'i');
 
 /** It names no flag, since a hook takes none. */
-export const OR_ANOTHER =
-  'or choose another reviewer: "reviewers" in the config, or REVIEWGATE_REVIEWER=<name> for once.';
+const OR_ANOTHER = 'or choose another reviewer: "reviewers" in the config, or REVIEWGATE_REVIEWER=<name> for once.';
 
 export const ADD_CREDIT_HINT = `Add credit to the account, ${OR_ANOTHER}`;
 

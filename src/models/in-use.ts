@@ -2,7 +2,7 @@
 import type { ModelType } from '../config/types.js';
 import type { Env } from '../core/env.js';
 import { digest } from '../core/hash.js';
-import { withCache } from './cache.js';
+import { userCache } from './cache.js';
 import { claudeProjectModels, claudeRoute } from './claude/settings.js';
 import { codexProjectModels, codexRoute } from './codex/settings.js';
 import { knownFamily } from './family.js';
@@ -23,7 +23,7 @@ const READERS: Partial<Record<ModelType, SettingsReader>> = {
 };
 
 /** A gateway may answer with another model than was asked for. What it did last time is kept here, by route. */
-const FOLDER = 'served-families';
+const servedFamilies = (env: Env) => userCache<string>(env, 'served-families');
 
 const recordKey = ({ type, settings }: Model, route: Route): string => digest([type, settings.command, route]);
 
@@ -31,7 +31,7 @@ const recordKey = ({ type, settings }: Model, route: Route): string => digest([t
 export function familyInUse(model: Model, env: Env): string {
   const route = model.settings.family ? null : READERS[model.type]?.route(model, env);
   if (!route) return model.family;
-  const served = withCache<string, string | null>(env, FOLDER, (records) => records.get(recordKey(model, route)));
+  const served = servedFamilies(env).get(recordKey(model, route));
   return served ?? knownFamily(route.modelId) ?? model.family;
 }
 
@@ -40,7 +40,7 @@ export function noteServedModel(model: Model, servedId: string | null, env: Env)
   const family = model.settings.family ? null : knownFamily(servedId);
   if (!family) return model.family;
   const route = family === model.family ? null : READERS[model.type]?.route(model, env);
-  if (route) withCache<string, void>(env, FOLDER, (records) => records.put(recordKey(model, route), family));
+  if (route) servedFamilies(env).put(recordKey(model, route), family);
   return family;
 }
 

@@ -53,3 +53,7 @@ export function exitReason({ exitCode, stdout, stderr }: ProcessResult): string 
 export function damagedOutput(raw: string): ModelError {
   return new ModelError('BAD_OUTPUT', 'its output is cut off or damaged', { raw });
 }
+
+export function noReply(): ModelError {
+  return new ModelError('BAD_OUTPUT', 'it ended its turn with no reply');
+}

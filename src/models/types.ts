@@ -51,8 +51,8 @@ export interface Health {
 export interface Backend {
   /** Rejects with a `ModelError`, or with the signal's reason. */
   call(model: Model, call: ModelCall): Promise<ModelAnswer>;
-  /** Makes no model call. `role` is what the model is wanted for: a review, unless it says otherwise. */
-  probe(model: Model, env: Env, role?: ModelCall['role']): Promise<Health>;
+  /** Makes no model call. `role` is what the model is wanted for. */
+  probe(model: Model, env: Env, role: ModelCall['role']): Promise<Health>;
 }
 
 export interface Author {

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
-import { UsageError } from '../../src/core/errors.js';
+import { ModelError, UsageError } from '../../src/core/errors.js';
 import { findExecutable } from '../../src/core/platform/programs.js';
 import { chooseFixers, eligibleReviewers, noReviewerError, resolveModel } from '../../src/models/choose.js';
 import { startCooldown } from '../../src/models/cooldown.js';
@@ -42,7 +42,7 @@ test('Claude behind another name or service does not review Claude', () => {
 
 test('one that is out of quota goes to the back for a while', () => {
   const box = machineWith('codex', 'claude');
-  startCooldown(modelNamed('codex'), box.env);
+  startCooldown(modelNamed('codex'), box.env, new ModelError('RATE_LIMIT', 'out of credits'));
   expect(queueOf(box, HUMAN)).toEqual(['claude', 'codex']);
   vi.setSystemTime(Date.now() + 3_600_000);
   expect(queueOf(box, HUMAN)).toEqual(['codex', 'claude']);

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Octokit } from '@octokit/core';
 import { composePaginateRest } from '@octokit/plugin-paginate-rest';
-import { UsageError } from '../../core/errors.js';
+import { IncompleteError, UsageError } from '../../core/errors.js';
 import { httpFetch } from '../../core/http.js';
 import { Backoff, ConnectionError, explainConnection, PATIENCE } from '../../core/outage.js';
 import { packageVersion } from '../../core/paths.js';
@@ -9,7 +9,7 @@ import { throughProxy } from '../../core/proxy.js';
 import { listRemotes } from '../../git/pull.js';
 import type { Repo } from '../../git/repo.js';
 import type { Host } from '../../review/host.js';
-import { explainRefusal, hasStatus, RateLimitError, readRefusal, secondsToWait } from './failure.js';
+import { explainRefusal, hasStatus, readRefusal, secondsToWait } from './failure.js';
 import { findProject, type Project } from './project.js';
 import { findToken, LOG_IN_HINT } from './token.js';
 
@@ -108,7 +108,8 @@ export class GitHub {
         }
         if (wait > LONGEST_WAIT_SECONDS || waits++ === RATE_LIMIT_WAITS) {
           const until = new Date(Date.now() + wait * 1000).toISOString().replace(/\.\d+/, '');
-          throw new RateLimitError(
+          // With no status, so that nobody takes its 403 for a missing permission.
+          throw new IncompleteError(
             `GitHub's rate limit is reached: ${refusal.reason}`,
             `Run this again after ${until}.`,
           );

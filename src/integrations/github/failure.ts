@@ -14,9 +14,6 @@ class GitHubError extends IncompleteError {
   }
 }
 
-/** Not a `GitHubError`, so that nobody takes its 403 for a missing permission. */
-export class RateLimitError extends IncompleteError {}
-
 export function hasStatus(error: unknown, ...statuses: number[]): error is GitHubError {
   return error instanceof GitHubError && statuses.includes(error.status ?? 0);
 }

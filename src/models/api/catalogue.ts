@@ -2,13 +2,13 @@ import type { Env } from '../../core/env.js';
 import { ModelError } from '../../core/errors.js';
 import { digest } from '../../core/hash.js';
 import { PATIENCE } from '../../core/outage.js';
-import { withCache } from '../cache.js';
+import { userCache } from '../cache.js';
 import type { Endpoint } from './endpoint.js';
 import type { LookUpOptions } from './lookup.js';
 import { type Choice, type Needs, strongestOfEachFamily } from './strongest.js';
 
 const FRESH_MS = 24 * 60 * 60 * 1000;
-const FOLDER = 'discovered';
+const discoveries = (env: Env) => userCache<Discovery>(env, 'discovered');
 
 interface Discovery {
   at: number;
@@ -24,19 +24,14 @@ async function fetchChoices(endpoint: Endpoint, needs: Needs, options: LookUpOpt
 }
 
 /** Asks at most once a day. When the list cannot be had, an older choice is better than none. */
-export async function chooseFromList(
-  endpoint: Endpoint,
-  needs: Needs,
-  env: Env,
-  signal?: AbortSignal,
-): Promise<Choice[]> {
+export async function chooseFromList(endpoint: Endpoint, needs: Needs, signal?: AbortSignal): Promise<Choice[]> {
   const key = digest([endpoint.baseUrl, needs]);
-  const known = withCache<Discovery, Discovery | null>(env, FOLDER, (records) => records.get(key));
+  const known = discoveries(endpoint.env).get(key);
   if (known && Math.abs(Date.now() - known.at) < FRESH_MS) return known.choices;
   try {
     const patienceMs = known ? PATIENCE.none : PATIENCE.minuteLimit;
     const choices = await fetchChoices(endpoint, needs, { signal, patienceMs });
-    withCache<Discovery, void>(env, FOLDER, (records) => records.put(key, { at: Date.now(), choices }));
+    discoveries(endpoint.env).put(key, { at: Date.now(), choices });
     return choices;
   } catch (error) {
     if (known && error instanceof ModelError) return known.choices;

@@ -4,7 +4,7 @@ import type { ProcessResult } from '../../core/platform/process-group.js';
 import { failure } from '../failure.js';
 import { knownFamily } from '../family.js';
 import type { OutageClock } from '../outage.js';
-import { damagedOutput, exitReason, parseEvents, stopAtEvent, sumNumbers, trailingJson } from '../output.js';
+import { damagedOutput, exitReason, noReply, parseEvents, stopAtEvent, sumNumbers, trailingJson } from '../output.js';
 import type { ModelAnswer } from '../types.js';
 
 export const CLAUDE_LOGIN = 'claude auth login';
@@ -80,7 +80,7 @@ export function readClaudeOutput(
   if (wanted === 'structured' && !outcome.structured_output) {
     throw new ModelError('BAD_OUTPUT', 'it did not answer in the form that was asked for', { raw: prose });
   }
-  if (wanted === 'text' && prose.trim() === '') throw new ModelError('BAD_OUTPUT', 'it ended its turn with no reply');
+  if (wanted === 'text' && prose.trim() === '') throw noReply();
   const used = fieldsOf(outcome.usage);
   return {
     text: wanted === 'structured' ? JSON.stringify(outcome.structured_output) : prose,

@@ -1,6 +1,7 @@
+import type { Env } from '../../core/env.js';
 import { digest } from '../../core/hash.js';
 import { fieldsOf, textOf } from '../../core/json.js';
-import { withCache } from '../cache.js';
+import { userCache } from '../cache.js';
 import { commandLine } from '../executable.js';
 import { failure } from '../failure.js';
 import { launchWithOptions, optional, required } from '../options.js';
@@ -8,7 +9,7 @@ import { exitReason, trailingJson } from '../output.js';
 import type { Model, ModelCall } from '../types.js';
 import type { CodexSettings } from './settings.js';
 
-const FOLDER = 'codex-mcp';
+const knownServers = (env: Env) => userCache<string[]>(env, 'codex-mcp');
 
 function recordKey(model: Model, { texts }: CodexSettings): string {
   return digest([commandLine(model), texts]);
@@ -28,7 +29,7 @@ export async function mcpServerNames(
   // A wrapper script may point Codex at other files than those that were read.
   if (!mentioned && !model.settings.command) return [];
   const key = recordKey(model, settings);
-  const known = withCache<string[], string[] | null>(env, FOLDER, (records) => records.get(key));
+  const known = knownServers(env).get(key);
   if (known) return known;
 
   const options = [required('mcp', 'list', '--json'), optional('-c', 'features.plugins=false')];
@@ -39,10 +40,10 @@ export async function mcpServerNames(
     return [];
   }
   const names = servers.flatMap((server) => textOf(fieldsOf(server).name) ?? []);
-  withCache<string[], void>(env, FOLDER, (records) => records.put(key, names, 50));
+  knownServers(env).put(key, names, 50);
   return names;
 }
 
 export function forgetMcpServers(model: Model, settings: CodexSettings, { env }: ModelCall): void {
-  withCache(env, FOLDER, (records) => records.remove(recordKey(model, settings)));
+  knownServers(env).remove(recordKey(model, settings));
 }

@@ -1,9 +1,8 @@
-import { ModelError } from '../../core/errors.js';
 import { type Fields, fieldsOf, numberOf, parseJson, textOf } from '../../core/json.js';
 import type { ProcessResult } from '../../core/platform/process-group.js';
 import { failure } from '../failure.js';
 import type { OutageClock } from '../outage.js';
-import { damagedOutput, exitReason, parseEvents, stopAtEvent } from '../output.js';
+import { damagedOutput, exitReason, noReply, parseEvents, stopAtEvent } from '../output.js';
 import type { ModelAnswer, ModelCall } from '../types.js';
 
 export const CODEX_LOGIN = 'codex login';
@@ -55,7 +54,7 @@ export function readCodexOutput(result: ProcessResult, role: ModelCall['role']):
   const fault = role === 'fix' && sandboxFault(items);
   if (fault) throw failure(fault, { code: 'SANDBOX' });
   const text = textOf(items.findLast(({ type, phase }) => type === 'agent_message' && phase !== 'commentary')?.text);
-  if (role !== 'fix' && !text?.trim()) throw new ModelError('BAD_OUTPUT', 'it ended its turn with no reply');
+  if (role !== 'fix' && !text?.trim()) throw noReply();
   const { input_tokens, output_tokens } = fieldsOf(end.usage);
   return {
     text: text ?? '',

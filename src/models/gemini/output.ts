@@ -1,8 +1,8 @@
-import { ModelError } from '../../core/errors.js';
+import type { ModelError } from '../../core/errors.js';
 import { fieldsOf, numberOf, textOf } from '../../core/json.js';
 import type { ProcessResult } from '../../core/platform/process-group.js';
 import { failure } from '../failure.js';
-import { damagedOutput, exitReason, sumNumbers, trailingJson } from '../output.js';
+import { damagedOutput, exitReason, noReply, sumNumbers, trailingJson } from '../output.js';
 import type { ModelAnswer, ModelCall } from '../types.js';
 
 export const GEMINI_LOGIN = 'gemini (then /auth), or set GEMINI_API_KEY';
@@ -33,7 +33,7 @@ export function readGeminiOutput(result: ProcessResult, role: ModelCall['role'])
   if (text.trim() === '' && models.length === 0) {
     throw failure("it sent nothing: the prompt is over the model's context window");
   }
-  if (text.trim() === '' && role !== 'fix') throw new ModelError('BAD_OUTPUT', 'it ended its turn with no reply');
+  if (text.trim() === '' && role !== 'fix') throw noReply();
   const tokens = models.map(([, used]) => fieldsOf(fieldsOf(used).tokens));
   return {
     text,
