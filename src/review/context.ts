@@ -115,7 +115,8 @@ export async function openContext<R extends Repo | null>(
   const overrides = Object.fromEntries(all.filter(([, value]) => value !== undefined));
   const loaded = await loadConfig({ repo, cwd, env, file: flags.config, base: configBase, overrides });
   const author =
-    kept?.author ?? detectAuthor({ configured: loaded.config.author, env, messages, config: loaded.config });
+    kept?.author ??
+    detectAuthor({ configured: loaded.config.author, env, messages, config: loaded.config, root: repo?.root });
   // Work that an earlier version queued lacks the keys that are new.
   const config = withModelFlags({ ...loaded.config, ...kept?.config }, flags, author, host);
   // Each of these throws on a name that it does not know.

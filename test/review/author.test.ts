@@ -24,6 +24,14 @@ test('the author comes from the flag, the variable, the trailers or the agent, a
   expect(await pairing(['--commit', 'HEAD'], { CODEX_THREAD_ID: '1' })).toBe('claude → other');
 });
 
+test("the model that a project's own settings choose for an agent does not review that agent", async () => {
+  const box = twoFamilies();
+  box.write({ '.codex/config.toml': 'model = "claude-opus-5"\n' });
+  box.model('third', { review: [APPROVE] }, { family: 'google' });
+  const { report } = await box.json(['run'], { env: { CODEX_THREAD_ID: '1' } });
+  expect(report.reviewers.map(({ name }) => name)).toEqual(['third']);
+});
+
 test("with only the author's own family it says how to get a review, and self-review is labelled", async () => {
   const box = twoFamilies();
   box.configure({ reviewers: ['codex', 'mine', 'gemini'], author: 'claude' });
