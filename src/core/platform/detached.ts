@@ -23,7 +23,7 @@ export function startDetached(command: readonly string[], { cwd, env }: Where, {
 const GO_BETWEEN = `const [, file, ...args] = process.argv;
 const child = require('node:child_process').spawn(file, args, { detached: true, stdio: 'ignore', windowsHide: true });
 child.unref();
-process.stdout.write(String(child.pid));`;
+require('node:fs').writeSync(1, String(child.pid));`;
 
 /** An agent ends a command by killing its descendants, so a process that exits at once stands between. */
 export function startOrphan(command: readonly string[], { cwd, env }: Where): number {

@@ -12,6 +12,7 @@ export interface Spelling {
   withoutGate(command: string): string;
   /** The start of a command that leads `program` to a repository that git would not find by itself. */
   inRepository(program: readonly string[], paths: { GIT_DIR?: string; GIT_WORK_TREE?: string }): string;
+  set(variable: string, placeholder: string): string;
   unset(variable: string): string;
 }
 
@@ -24,6 +25,7 @@ export const UNIX_SPELLING: Spelling = {
     [...Object.entries(paths).map(([name, path]) => `${name}=${shellQuote(path)}`), ...program.map(shellQuote)].join(
       ' ',
     ),
+  set: (variable, placeholder) => `export ${variable}=${placeholder}`,
   unset: (variable) => `unset ${variable}`,
 };
 
@@ -40,7 +42,7 @@ const windowsCommand = (words: readonly string[]): string => words.map(windowsWo
 
 /**
  * A hook cannot tell whether git was typed into PowerShell, cmd or Git Bash, so these work in all three where a
- * spelling exists that does, and else in PowerShell. None sets a variable, which there would outlast the command.
+ * spelling exists that does, and else in PowerShell. A variable set there would outlast its command.
  */
 export const WINDOWS_SPELLING: Spelling = {
   word: windowsWord,
@@ -55,6 +57,7 @@ export const WINDOWS_SPELLING: Spelling = {
     const alias = ['-c', `alias.gate=!${UNIX_SPELLING.command(program.map(withSlashes))}`, 'gate'];
     return windowsCommand(program[0] === 'git' ? git : [...git, ...alias]);
   },
+  set: (variable, placeholder) => `$env:${variable} = '${placeholder}'`,
   unset: (variable) => `Remove-Item Env:${variable}`,
 };
 

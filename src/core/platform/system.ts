@@ -7,7 +7,9 @@ interface System {
   opener: string;
   python: string;
   /** Where an administrator's settings for the models' CLIs are. */
-  managedSettings: { claude: string; gemini: string };
+  managedSettings: { claude: string; codex: string; gemini: string };
+  /** The shell in which Gemini CLI runs its commands. */
+  geminiShell: 'bash' | 'powershell';
   /** What confines a proof. */
   sandbox: 'bubblewrap' | 'seatbelt' | null;
   /** Whether a file can be marked as executable, and the system reads a script's `#!` line. */
@@ -19,7 +21,8 @@ interface System {
 const UNIX: System = {
   opener: 'xdg-open',
   python: 'python3',
-  managedSettings: { claude: '/etc/claude-code', gemini: '/etc/gemini-cli' },
+  managedSettings: { claude: '/etc/claude-code', codex: '/etc/codex', gemini: '/etc/gemini-cli' },
+  geminiShell: 'bash',
   sandbox: null,
   hasExecutableBit: true,
   watchesTrees: false,
@@ -32,6 +35,7 @@ const SYSTEMS: Partial<Record<NodeJS.Platform, System>> = {
     opener: 'open',
     managedSettings: {
       claude: '/Library/Application Support/ClaudeCode',
+      codex: '/etc/codex',
       gemini: '/Library/Application Support/GeminiCli',
     },
     sandbox: 'seatbelt',
@@ -40,7 +44,12 @@ const SYSTEMS: Partial<Record<NodeJS.Platform, System>> = {
   win32: {
     opener: 'explorer',
     python: 'python',
-    managedSettings: { claude: 'C:\\Program Files\\ClaudeCode', gemini: 'C:\\ProgramData\\gemini-cli' },
+    managedSettings: {
+      claude: 'C:\\Program Files\\ClaudeCode',
+      codex: 'C:\\ProgramData\\OpenAI\\Codex',
+      gemini: 'C:\\ProgramData\\gemini-cli',
+    },
+    geminiShell: 'powershell',
     sandbox: null,
     hasExecutableBit: false,
     watchesTrees: true,

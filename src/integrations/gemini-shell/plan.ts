@@ -2,7 +2,7 @@ import { realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Env } from '../../core/env.js';
 import { homeDir } from '../../core/paths.js';
-import { typed, WINDOWS_SPELLING } from '../../core/platform/spelling.js';
+import { system } from '../../core/platform/system.js';
 import { oneLine } from '../../core/text.js';
 import { gitEffect } from './git-arguments.js';
 import { readPowerShell } from './powershell-parser.js';
@@ -35,8 +35,6 @@ interface Shell {
   variables: Record<string, string>;
 }
 
-/** Gemini CLI runs PowerShell on Windows, and bash elsewhere. */
-const GEMINI_SHELL: 'powershell' | 'bash' = typed === WINDOWS_SPELLING ? 'powershell' : 'bash';
 /** Aliases can name each other in a loop. */
 const MOST_ALIASES = 10;
 const quoted = (words: readonly string[]): string => `\`${oneLine(shownWord(words.join(' ')), 80)}\``;
@@ -147,7 +145,12 @@ class Planner {
 }
 
 /** The git commands that lead to each commit and push in a shell command. Throws `CannotSimulate` rather than guess. */
-export async function planCommand(text: string, cwd: string, env: Env, language = GEMINI_SHELL): Promise<CommandPlan> {
+export async function planCommand(
+  text: string,
+  cwd: string,
+  env: Env,
+  language = system.geminiShell,
+): Promise<CommandPlan> {
   const planner = new Planner(text, env);
   const commands = language === 'powershell' ? readPowerShell(text) : readScript(text, homeDir(env));
   await planner.commands(commands, { cwd, variables: env.REVIEWGATE ? { REVIEWGATE: env.REVIEWGATE } : {} }, false);

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Env } from '../../core/env.js';
 import { isReadOnly } from '../../core/paths.js';
+import { typed } from '../../core/platform/spelling.js';
 import { broken, cliBackend, keyInUse, loggedIn, loggedOut, type RunCli } from '../cli-backend.js';
 import { unwrapCommand } from '../executable.js';
 import { launchWithOptions } from '../options.js';
@@ -61,7 +62,7 @@ async function checkLogin(model: Model, outer: Env, run: RunCli): Promise<Health
     const variable = settings.get('model_providers', provider, 'env_key');
     if (!variable) return loggedIn(`provider "${provider}"`);
     if (env[variable]) return loggedIn(`provider "${provider}", API key from ${variable}`);
-    return broken(`provider "${provider}" needs ${variable}`, `export ${variable}=<key>`);
+    return broken(`provider "${provider}" needs ${variable}`, typed.set(variable, '<key>'));
   }
   const { exitCode, stdout, stderr } = await run('login', 'status');
   const subscribed = exitCode === 0 && (stdout + stderr).includes('ChatGPT');

@@ -3,6 +3,7 @@ import { parse } from 'smol-toml';
 import type { Env } from '../../core/env.js';
 import { type Fields, fieldsOf } from '../../core/json.js';
 import { homeDir } from '../../core/paths.js';
+import { system } from '../../core/platform/system.js';
 import { unwrapCommand } from '../executable.js';
 import type { Model } from '../types.js';
 import { askedModel, flagValues, type Route, readText, textAt, valueAt } from '../user-settings.js';
@@ -36,7 +37,8 @@ export function readCodexSettings(model: Model, outer: Env): CodexSettings {
   const home = env.CODEX_HOME || join(homeDir(env), '.codex');
   const profiles = flagValues(model, '-p', '--profile');
   const own = ['config.toml', ...profiles.map((name) => `${name}.config.toml`)].map((name) => join(home, name));
-  const texts = ['/etc/codex/config.toml', ...own, '/etc/codex/managed_config.toml'].map(readText);
+  const managed = (name: string): string => join(system.managedSettings.codex, name);
+  const texts = [managed('config.toml'), ...own, managed('managed_config.toml')].map(readText);
   const stored = texts.map((text) => parseToml(text) ?? {});
   const given = flagValues(model, '-c', '--config').map(parseOverride);
   const profile = profiles.at(-1) ?? textAt([...stored, ...given], 'profile') ?? '';
