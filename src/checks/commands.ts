@@ -21,7 +21,7 @@ export interface CommandResult {
 }
 
 /** `timeoutMs` is for each command. */
-export type CommandOptions = Pick<ProcessRequest, 'cwd' | 'env' | 'timeoutMs' | 'signal'>;
+type CommandOptions = Pick<ProcessRequest, 'cwd' | 'env' | 'timeoutMs' | 'signal'>;
 
 /** The project's own tools come first, as they do in a package script or an activated environment. */
 function environmentIn(cwd: string, env: Env): Env {

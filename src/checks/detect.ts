@@ -27,7 +27,7 @@ const EXTENSIONS: Readonly<Record<string, string>> = {
 };
 const NOT_THE_PROJECT = /(?:^|\/)(?:node_modules|vendor|third_party|examples?|fixtures?|testdata|tests?|docs?)\//;
 
-export interface DetectedProject {
+interface DetectedProject {
   /** Most files first. */
   languages: string[];
   tooling: string[];

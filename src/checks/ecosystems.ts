@@ -3,7 +3,7 @@ import { projectScript } from '../core/platform/spelling.js';
 import { system } from '../core/platform/system.js';
 
 /** A folder with a manifest in it. Names are relative to that folder. */
-export interface Project {
+interface Project {
   has(name: string): boolean;
   /** The text of one of its ecosystem's `manifests` or `settings`; empty if absent. */
   text(name: string): string;
@@ -11,7 +11,7 @@ export interface Project {
 }
 
 /** A tool in use, with the command that runs it if that can verify a fix. */
-export type Tool = readonly [name: string, command?: string];
+type Tool = readonly [name: string, command?: string];
 
 export interface Ecosystem {
   manifests: string[];

@@ -16,19 +16,19 @@ export interface LocalResult {
   excused: Excuse[];
 }
 
-/** Every check that needs neither a model nor a checkout. The masker has learnt both sides of each diff. */
+/** Every check that needs neither a model nor a checkout. The masker learns both sides of each diff. */
 export async function runLocalChecks(
   diffs: readonly FileDiff[],
   config: Config,
   grounds: Grounds = {},
   masker = new Masker(),
-): Promise<LocalResult & { masker: Masker }> {
+): Promise<LocalResult> {
   const sort = (hits: Hit[]) => applyExcuses(hits, diffs, config.allow, grounds);
   const inLines = await sort([...(await secretHits(diffs, masker)), ...diffs.flatMap(conflictHits)]);
   const withSecrets = new Set(inLines.standing.flatMap(({ check, file }) => (check === 'secrets' && file) || []));
   const inFiles = await sort([...accidentHits(diffs, config, withSecrets), ...oversizeHits(diffs, config)]);
   const hits = [...inLines.standing, ...inFiles.standing, ...forbiddenHits(diffs, config.rules)];
-  return { findings: toFindings(hits, masker), excused: [...inLines.excused, ...inFiles.excused], masker };
+  return { findings: toFindings(hits, masker), excused: [...inLines.excused, ...inFiles.excused] };
 }
 
 /** The results for a change that was checked in batches. An unwanted folder is named once, however many held it. */

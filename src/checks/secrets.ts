@@ -82,20 +82,20 @@ export async function secretHits(diffs: readonly FileDiff[], masker: Masker): Pr
 }
 
 export interface Excuses {
-  allow?: readonly Allowance[];
-  grounds?: Grounds;
+  allow: readonly Allowance[];
+  grounds: Grounds;
   /** Gains what `allow` or a marker lets through. */
-  excused?: Excuse[];
+  excused: Excuse[];
 }
 
 /** The secret check alone. */
 export async function findSecretsAdded(
   diffs: readonly FileDiff[],
-  { allow = [], grounds = {}, excused }: Excuses = {},
+  { allow, grounds, excused }: Excuses,
 ): Promise<Finding[]> {
   const masker = new Masker();
   const sorted = await applyExcuses(await secretHits(diffs, masker), diffs, allow, grounds);
-  for (const excuse of sorted.excused) excused?.push(excuse);
+  for (const excuse of sorted.excused) excused.push(excuse);
   return toFindings(sorted.standing, masker);
 }
 

@@ -24,7 +24,7 @@ export interface Thresholds {
 }
 
 /** What the decision is for. */
-export interface Purpose {
+interface Purpose {
   /** A hook is asking. `onError` holds only there. */
   hook?: boolean;
   /** Suggestions only: nothing blocks, and there is no verdict. */

@@ -73,7 +73,7 @@ function harshness({ findings, verdict }: Reply): number {
  * Reads a reviewer's output. An object that is also in `prompt` is a quotation, not the answer. Of several answers the
  * harshest counts, and one that does not block counts only if nothing else in the output is damaged.
  */
-export function parseReply(text: string, prompt: string, blockOn: Severity = 'P1'): ParsedReply {
+export function parseReply(text: string, prompt: string, blockOn: Severity): ParsedReply {
   if (text.trim() === '') return { unreadable: 'the reply is empty' };
   const { objects, prose, cutOff, copied } = scanObjects(text, prompt, REPLY_KEYS);
   const results = objects.map((source) => readObject(source, prompt, blockOn));

@@ -16,7 +16,7 @@ interface Rereview {
   diffs: readonly FileDiff[];
   /** What changed since `previous` was reviewed. */
   delta: readonly FileDiff[];
-  isDismissed?(finding: Finding): boolean;
+  isDismissed(finding: Finding): boolean;
 }
 
 interface EarlierFinding {
@@ -163,7 +163,7 @@ export function carryFindings({ previous, raised, resolved, diffs, delta, isDism
   const carried = tracked.map((earlier): Finding => {
     const again = pairs.get(earlier);
     // The two are only alike, so the dismissal must not carry over with the earlier one's words.
-    if (again && isDismissed?.(earlier.finding) && !isDismissed(again))
+    if (again && isDismissed(earlier.finding) && !isDismissed(again))
       return { ...again, anchored: again.anchored && (earlier.finding.anchored || fresh.has(again)) };
     if (again) return raisedAgain(earlier, again, fresh.has(again));
     const { finding, intact } = earlier;

@@ -35,10 +35,7 @@ export function scoreFinding(finding: Finding, { ruleNames }: { ruleNames: reado
 }
 
 /** Worst first. At one severity, agreement between families counts before the score. */
-export function rankFindings(
-  findings: readonly Finding[],
-  familyOf: (reviewer: string) => string = (reviewer) => reviewer,
-): Finding[] {
+export function rankFindings(findings: readonly Finding[], familyOf: (reviewer: string) => string): Finding[] {
   const families = ({ reviewers }: Finding): number => new Set(reviewers.map((name) => familyOf(name))).size;
   return findings.toSorted(
     (a, b) =>

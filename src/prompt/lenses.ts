@@ -15,7 +15,7 @@ import {
 import { template, templatesIn } from './templates.js';
 
 export type Mode = 'change' | 'audit' | 'document';
-export type Risk = 'low' | 'medium' | 'high' | 'critical';
+type Risk = 'low' | 'medium' | 'high' | 'critical';
 
 export interface Lens {
   name: string;
@@ -108,7 +108,7 @@ export function chooseLenses(
   diffs: readonly FileDiff[],
   config: Config,
   mode: Mode,
-  advisory = false,
+  advisory: boolean,
 ): { lenses: Lens[]; risk: Risk } {
   const traits = changeTraits(diffs);
   const touches = (matches: (path: string) => boolean): boolean => traits.paths.some((path) => matches(path));

@@ -2,7 +2,7 @@
 
 import { wordSet } from '../core/collections.js';
 
-export interface Definition {
+interface Definition {
   name: string;
   /** Other files can probably use it. */
   shared: boolean;

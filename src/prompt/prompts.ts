@@ -24,7 +24,7 @@ const LEAST_DIFF_BYTES = 400;
 interface FixRequest {
   findings: readonly Finding[];
   /** The change that they are about; none for code that was there already. */
-  diffs?: readonly FileDiff[];
+  diffs: readonly FileDiff[];
   verifyFailure: { command: string; output: string } | null;
   language: string;
   masked: boolean;
@@ -84,7 +84,7 @@ export function rebuttalPrompt(finding: Finding, reason: string, diff: FileDiff 
 }
 
 export function fixPrompt(
-  { findings, diffs = [], verifyFailure, language, masked }: FixRequest,
+  { findings, diffs, verifyFailure, language, masked }: FixRequest,
   packetBytes: number,
 ): string {
   const layout = { opening: [template('fix')], closing: languageNote(language), masked };

@@ -30,7 +30,7 @@ export function queuedSteps(report: Report): string[] {
   ];
 }
 
-export const findingLine = (finding: Finding): string =>
+const findingLine = (finding: Finding): string =>
   [finding.severity, placeOf(finding), oneLine(finding.title), `(${finding.id})`].filter(Boolean).join(' ');
 
 function worthTelling(news: News): Finding[] {

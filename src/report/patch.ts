@@ -1,7 +1,7 @@
 import { printable, splitLines } from '../core/text.js';
 import { paint, type Style } from './terminal/layout.js';
 
-export interface PatchLine {
+interface PatchLine {
   kind: 'header' | 'hunk' | 'added' | 'removed' | 'context';
   text: string;
 }

@@ -46,7 +46,7 @@ export const SCORECARD_RULE =
   'Each area starts at 10 and loses 8 for an open P0, 4 for a P1, 2 for a P2 and 1 for a P3. ' +
   'It gets no 10 unless a lens covered it and the reviewer listed none of it as not checked.';
 
-export interface AreaScore {
+interface AreaScore {
   area: Area;
   /** Out of 10, or why it has none. */
   score: number | 'not checked' | 'partly checked';

@@ -1,7 +1,17 @@
 import { describe, expect, test } from 'vitest';
 import { mayHoldSecret } from '../../src/checks/prefilter.js';
-import { findSecretsAdded, isTestKey } from '../../src/checks/secrets.js';
-import { check, diffOf, findingsIn, githubToken, jwt, PROVIDER_TOKENS, privateKey, random } from './support.js';
+import { isTestKey } from '../../src/checks/secrets.js';
+import {
+  check,
+  diffOf,
+  findingsIn,
+  githubToken,
+  jwt,
+  PROVIDER_TOKENS,
+  privateKey,
+  random,
+  secretsIn,
+} from './support.js';
 
 // Names and values are joined at run time, so that this file holds nothing that a scanner would take for a secret.
 const env = (values) =>
@@ -133,7 +143,7 @@ describe('a real secret blocks, and is masked', () => {
     expect(findings[0]).toMatchObject({ reviewers: ['secrets'], blocking: true });
     expect(masker.mask(text)).not.toContain(value);
     // A large file comes with its hunks alone.
-    expect(await findSecretsAdded([diffOf(path, text, '', { newText: null, oldText: null })])).not.toEqual([]);
+    expect(await secretsIn([diffOf(path, text, '', { newText: null, oldText: null })])).not.toEqual([]);
   });
 
   test.each(['password = "VALUE"', 'os.environ["API_KEY"] = "VALUE"'])('in a cell of a notebook: %s', async (code) => {
@@ -171,8 +181,8 @@ test.each(['A', 'A=', ' ', '"', "A='\n", '://a:', '${', '{{', '$(', 'a1B', '----
 test("a test's key is a private key among tests", async () => {
   const key = privateKey().lines.join('\n');
   const diffs = [diffOf('test/tls.key', key), diffOf('tls.key', key), diffOf('test/a.js', githubToken())];
-  expect((await findSecretsAdded(diffs)).map(isTestKey)).toEqual([true, false, false]);
+  expect((await secretsIn(diffs)).map(isTestKey)).toEqual([true, false, false]);
   const elsewhere = ['Shop.Tests/a.pem', 'pkg/TestData/a.pem', 'e2e/a.pem', 'latest/a.pem'];
-  const found = await findSecretsAdded(elsewhere.map((path) => diffOf(path, key)));
+  const found = await secretsIn(elsewhere.map((path) => diffOf(path, key)));
   expect(found.map(isTestKey)).toEqual([true, true, true, false]);
 });

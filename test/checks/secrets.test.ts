@@ -1,9 +1,18 @@
 import { rules } from '@secretlint/secretlint-rule-preset-recommend';
 import { describe, expect, test } from 'vitest';
 import { findProviderTokens, mayHoldProviderToken, RULE_HINTS } from '../../src/checks/secrets/secretlint.js';
-import { findSecretsAdded } from '../../src/checks/secrets.js';
 import { covers } from '../../src/findings/rulings.js';
-import { check, diffOf, findingsIn, githubToken, jwt, PROVIDER_TOKENS, privateKey, random } from './support.js';
+import {
+  check,
+  diffOf,
+  findingsIn,
+  githubToken,
+  jwt,
+  PROVIDER_TOKENS,
+  privateKey,
+  random,
+  secretsIn,
+} from './support.js';
 
 describe('the prefilter', () => {
   test('accounts for every rule of the installed secretlint', () => {
@@ -101,7 +110,7 @@ test.each([
 
 test('a key replaced under its old header blocks', async () => {
   const diff = diffOf('deploy', privateKey().lines.join('\n'), privateKey().lines.join('\n'));
-  expect(await findSecretsAdded([diff])).toMatchObject([{ line: 2, endLine: 5 }]);
+  expect(await secretsIn([diff])).toMatchObject([{ line: 2, endLine: 5 }]);
 });
 
 test('secrets that are removed or left alone are masked and do not block', async () => {
@@ -135,7 +144,7 @@ test('each of several files gets its own findings, with only hunks to go by too'
     diffOf('b.js', 'clean'),
     diffOf('c.js', `\n\nuse("${githubToken()}")`, null, { newText: null }),
   ];
-  expect(await findSecretsAdded(diffs)).toMatchObject([
+  expect(await secretsIn(diffs)).toMatchObject([
     { file: 'a.js', line: 2 },
     { file: 'c.js', line: 3 },
   ]);

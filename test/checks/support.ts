@@ -1,5 +1,7 @@
 import { createHash } from 'node:crypto';
+import { Masker } from '../../src/checks/mask.js';
 import { runLocalChecks } from '../../src/checks/run.js';
+import { findSecretsAdded } from '../../src/checks/secrets.js';
 import { DEFAULT_CONFIG } from '../../src/config/defaults.js';
 import { splitLines } from '../../src/core/text.js';
 
@@ -75,6 +77,10 @@ export function diffOf(path, newText, oldText = null, fields = {}) {
   };
 }
 
-export const check = (diffs, settings = {}, surroundings = {}) =>
-  runLocalChecks(diffs, { ...DEFAULT_CONFIG, ...settings }, surroundings);
+export async function check(diffs, settings = {}, surroundings = {}) {
+  const masker = new Masker();
+  return { ...(await runLocalChecks(diffs, { ...DEFAULT_CONFIG, ...settings }, surroundings, masker)), masker };
+}
+
+export const secretsIn = (diffs) => findSecretsAdded(diffs, { allow: [], grounds: {}, excused: [] });
 export const findingsIn = async (path, text, settings) => (await check([diffOf(path, text)], settings)).findings;

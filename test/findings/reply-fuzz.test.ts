@@ -13,7 +13,7 @@ const place = { diffs: [aDiff('src/cart.js', [`+${REDUCE}`])], otherFiles: new M
 const check = (property) => fc.assert(property, { seed: 7, numRuns: runs(300) });
 
 function verdictOf(text) {
-  const { reply } = parseReply(text, PROMPT);
+  const { reply } = parseReply(text, PROMPT, 'P1');
   if (!reply) return null;
   const { findings, filtered } = anchorClaims(reply.findings, 'codex', place);
   const scored = mergeFindings(findings).map((finding) => scoreFinding(finding, { ruleNames: [] }));

@@ -8,7 +8,7 @@ const PROMPT = 'Review this change.';
 const pass = { verdict: 'APPROVE', summary: 'Nothing breaks.', findings: [] };
 const block = { verdict: 'BLOCK', summary: 'It throws.', findings: [aClaim({ line: 2, endLine: 2, confidence: 0.9 })] };
 const [PASS, BLOCK] = [JSON.stringify(pass), JSON.stringify(block)];
-const read = (text, prompt = PROMPT) => parseReply(text, prompt);
+const read = (text, prompt = PROMPT) => parseReply(text, prompt, 'P1');
 const withFinding = (fields) =>
   JSON.stringify({ findings: [{ file: 'a.js', severity: 'P1', title: 'Bug', ...fields }] });
 
@@ -99,7 +99,7 @@ describe('a reply is unreadable', () => {
 
   it('for want of a file only when the finding would block', () => {
     const text = withFinding({ file: null, severity: 'P2' });
-    expect(parseReply(text, PROMPT)).toHaveProperty('reply');
+    expect(parseReply(text, PROMPT, 'P1')).toHaveProperty('reply');
     expect(parseReply(text, PROMPT, 'P2')).toHaveProperty('unreadable');
   });
 });

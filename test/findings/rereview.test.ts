@@ -9,7 +9,15 @@ const middle = untouched(10);
 const first = [aDiff(FILE, [`+${REDUCE}`, ...middle, `+${OTHER}`])];
 const open = anchorOne(first);
 const carry = (fields) =>
-  carryFindings({ previous: [open], raised: [], resolved: [], diffs: first, delta: [], ...fields });
+  carryFindings({
+    previous: [open],
+    raised: [],
+    resolved: [],
+    diffs: first,
+    delta: [],
+    isDismissed: () => false,
+    ...fields,
+  });
 
 describe('when the quoted code is untouched', () => {
   const diffs = [aDiff(FILE, ['+// sums', `+${REDUCE}`, ...middle, `+${OTHER}`])];

@@ -16,7 +16,7 @@ import { aFinding } from '../support/builders.js';
 import { aBrief, aDiff, addedLines, promptsFor } from './support.js';
 
 const question = { question: 'Why?', attachments: [], as: null, web: false, language: 'en' };
-const fix = { findings: [aFinding()], verifyFailure: null, language: 'en', masked: false };
+const fix = { findings: [aFinding()], diffs: [], verifyFailure: null, language: 'en', masked: false };
 const review = (fields, diffs = [aDiff('src/a.ts')]) => promptsFor(diffs, fields)[0];
 
 /** Each prompt, with `text` in every place that takes someone else's words. */
@@ -62,7 +62,7 @@ describe.each(Object.entries(PROMPTS))('the %s prompt', (_name, promptWith) => {
   });
 
   test('holds nothing that reads as a reply', () => {
-    expect(parseReply(promptWith('text'), '')).toHaveProperty('unreadable');
+    expect(parseReply(promptWith('text'), '', 'P1')).toHaveProperty('unreadable');
     expect(parseChallengeReply(promptWith('text'), '')).toBeNull();
   });
 

@@ -63,7 +63,7 @@ function isMadeOf(letters: string, isWord: (word: string) => boolean): boolean {
  * A password that anyone would guess, such as `root1234`: usual words and counting digits.
  * `isName` knows more such words, like the name of the service that it is for.
  */
-export function isGuessable(value: string, isName: (word: string) => boolean = () => false): boolean {
+export function isGuessable(value: string, isName: (word: string) => boolean): boolean {
   if (value.length > 64 || !/^[ -~]+$/.test(value)) return false;
   const plain = value
     .toLowerCase()

@@ -1,7 +1,7 @@
 // Base64, hex and long rows of numbers tell a reviewer nothing. Each run becomes a marker; the code around it stays.
 import type { DiffLine, Hunk } from '../../core/change.js';
 import { digest } from '../../core/hash.js';
-import { type FileKind, mapLines, onlyLines, textBytes } from './kind.js';
+import { type FileKind, mapLines, onlyLines } from './kind.js';
 
 const LEAST_RUN = 512;
 const LEAST_NUMBERS = 2000;
@@ -16,11 +16,11 @@ const SVG_PATH = /(?<=\b(?:d|points)=\\?["'])[\d\s,.+\-eMLHVCSQTAZmlhvcsqtaz]+(?
 /** One line of a block, bare or as a string that is joined to the next. */
 const WRAPPED = /^\s*b?["']?[A-Za-z0-9+/]{60,}(?:\\n)?["']?[\s,+\\]*$/;
 
-export const MARKER_NOTE = 'each [encoded: …] stands for a run of base64, hex or numbers';
+const MARKER_NOTE = 'each [encoded: …] stands for a run of base64, hex or numbers';
 
 /** The id tells whether two runs of one length are the same. */
-function marker(run: string, length = run.length): string {
-  return `[encoded: ${length} characters, id ${digest(run).slice(0, 6)}]`;
+function marker(run: string): string {
+  return `[encoded: ${run.length} characters, id ${digest(run).slice(0, 6)}]`;
 }
 
 /** A sum of names has base64's characters, but a sign every few of them where base64 has one in 64. */
@@ -64,7 +64,7 @@ export function withMarkers(hunks: readonly Hunk[]): Hunk[] | null {
       const block = starting.get(line);
       if (!block) return shortenLine(line);
       const run = block.map(({ text }) => text).join('');
-      return { ...line, text: `${marker(run, textBytes(block) - block.length)} on ${block.length} lines` };
+      return { ...line, text: `${marker(run)} on ${block.length} lines` };
     },
   );
 }

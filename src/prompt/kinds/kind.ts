@@ -38,7 +38,7 @@ export const WHOLE_DIFF: Treatment = { gets: 'diff' };
 type Maybe<T> = T | Promise<T>;
 
 /** Null for a file that is not of this kind. The diff is masked already, so no cut can expose half a secret. */
-export type Recognise = (diff: FileDiff) => Maybe<Treatment | null>;
+type Recognise = (diff: FileDiff) => Maybe<Treatment | null>;
 
 /** Called once for each change. */
 export type FileKind = (change: ChangeFacts) => Maybe<Recognise>;

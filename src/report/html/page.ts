@@ -9,7 +9,7 @@ import { advice, coverage, findingIndex, fixCycles, matrix, scorecard, section }
 import { STYLE } from './style.js';
 
 /** Runs in the browser. The page reads well without it; it adds the filters and the theme switch. */
-export const SCRIPT = `
+const SCRIPT = `
 const root = document.documentElement;
 const theme = document.getElementById('theme');
 const isDark = () => getComputedStyle(root).colorScheme === 'dark';

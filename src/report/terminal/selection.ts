@@ -4,7 +4,7 @@ import { printable } from '../../core/text.js';
 import type { View } from '../render.js';
 
 /** What a short report has to say about each finding. */
-export interface Selection {
+interface Selection {
   /** What the verdict rests on, worst first. */
   main: Finding[];
   /** Raised as serious, then refuted, filtered or found outside the change; and what was fixed. Worth a label. */
