@@ -1,5 +1,5 @@
 import type { Allowance } from '../config/types.js';
-import { type FileDiff, textOfHunks } from '../core/change.js';
+import { type FileDiff, type Side, textOfHunks } from '../core/change.js';
 import type { Finding } from '../core/finding.js';
 import { lineAtOffset } from '../core/text.js';
 import type { Excuse } from '../store/shapes.js';
@@ -20,7 +20,7 @@ function lineCounter(text: string): (offset: number) => number {
 }
 
 /** Outside the hunks the old side equals the new, so it is scanned whole only for a private key, which spans lines. */
-function sideText(diff: FileDiff, side: 'old' | 'new'): string {
+function sideText(diff: FileDiff, side: Side): string {
   const whole = diff[`${side}Text`];
   return whole !== null && (side === 'new' || whole.includes('PRIVATE KEY')) ? whole : textOfHunks(diff.hunks, side);
 }

@@ -27,18 +27,19 @@ function loose<T>(read: (value: unknown) => T) {
   return z.pipe(z.optional(z.unknown()), z.transform(read));
 }
 
+function asList(value: unknown): unknown[] {
+  return Array.isArray(value) ? value : [value];
+}
+
 function asText(value: unknown): string {
-  const parts = Array.isArray(value) ? value : [value];
-  return parts.filter((part) => typeof part === 'string' || typeof part === 'number').join('\n');
+  return asList(value)
+    .filter((part) => typeof part === 'string' || typeof part === 'number')
+    .join('\n');
 }
 
 function textOrNull(value: unknown): string | null {
   const text = asText(value).trim();
   return /^(?:|n\/a|none|null|-)$/i.test(text) ? null : text;
-}
-
-function asList(value: unknown): unknown[] {
-  return Array.isArray(value) ? value : [value];
 }
 
 /** The numbers in 42, "42", "42-45", "L42-L45" or [42, 45]. */

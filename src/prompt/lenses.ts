@@ -5,6 +5,7 @@ import { UsageError } from '../core/errors.js';
 import { globMatcher, scopeMatcher } from '../core/glob.js';
 import { nearMiss } from '../core/suggest.js';
 import {
+  isCodePath,
   isDocPath,
   isEnvironmentPath,
   isGuardedPath,
@@ -64,7 +65,7 @@ const CHANGE_LENSES: Record<string, (traits: Traits) => boolean> = {
 };
 
 function changeTraits(diffs: readonly FileDiff[]): Traits {
-  const code = diffs.filter(({ path }) => !isDocPath(path) && !isTestPath(path));
+  const code = diffs.filter(({ path }) => isCodePath(path));
   return {
     paths: [...new Set(diffs.flatMap(({ path, oldPath }) => [path, oldPath]))],
     codeFiles: code.length,
@@ -74,7 +75,7 @@ function changeTraits(diffs: readonly FileDiff[]): Traits {
 }
 
 function changeRisk(traits: Traits): Risk {
-  const code = traits.paths.filter((path) => !isDocPath(path) && !isTestPath(path));
+  const code = traits.paths.filter(isCodePath);
   if (code.some(isGuardedPath) && traits.codeLines > LARGE_LINES / 3) return 'critical';
   if (code.some(isSensitivePath) || isLarge(traits)) return 'high';
   return traits.codeLines > 20 || DANGEROUS.test(traits.code) ? 'medium' : 'low';

@@ -75,6 +75,11 @@ export function isDocPath(path: string): boolean {
   return /\.(md|mdx|rst|adoc|txt)$/i.test(path) && !isEnvironmentPath(path);
 }
 
+/** Neither documentation nor a test. */
+export function isCodePath(path: string): boolean {
+  return !isDocPath(path) && !isTestPath(path);
+}
+
 /** Manifests, CI and migrations. */
 export function isEnvironmentPath(path: string): boolean {
   return MANIFEST.test(fileName(path)) || CI.test(path) || hasWord(path, MIGRATION_WORDS);
@@ -95,7 +100,7 @@ export function isSensitivePath(path: string): boolean {
 }
 
 function riskPoints(path: string): number {
-  if (isTestPath(path) || isDocPath(path)) return 0;
+  if (!isCodePath(path)) return 0;
   const entryPoint = ENTRY_STEMS.has(fileStem(path).toLowerCase()) || /(^|\/)(bin|cmd)\//.test(path);
   const points = [
     isGuardedPath(path) && 8,

@@ -2,6 +2,7 @@
 import { blockingFindings, type Finding, isAtLeast, type Verdict } from '../core/finding.js';
 import type { Report } from '../core/report.js';
 import { oneLine, plural } from '../core/text.js';
+import type { Decision } from '../findings/decide.js';
 import { excusedCount } from './excuses.js';
 import { placeOf } from './labels.js';
 
@@ -17,7 +18,7 @@ export interface News {
   label: string;
   run: string;
   verdict: Verdict | null;
-  result: 'passed' | 'blocked' | 'incomplete';
+  result: Decision['result'];
   findings: Finding[];
   failure: string | null;
 }

@@ -5,7 +5,7 @@ import { sortedOnce } from '../core/collections.js';
 import { blockingFindings } from '../core/finding.js';
 import type { Report } from '../core/report.js';
 import { oneLine, plural } from '../core/text.js';
-import { pathText } from './labels.js';
+import { placeOf } from './labels.js';
 
 const LEAD = 'If it belongs here, add this to "allow" in the config and commit that first:';
 const MOST_PATHS = 12;
@@ -21,7 +21,7 @@ export function excusedCount({ excused = [] }: Report): string {
 export function excusedList({ excused = [] }: Report): string[] {
   return excused.map(
     ({ check, file, line, by, reason }) =>
-      `${pathText(file)}${line === null ? '' : `:${line}`} (${oneLine(check, 40)}), by ${by}: ${oneLine(reason, 200)}`,
+      `${placeOf({ file, line })} (${oneLine(check, 40)}), by ${by}: ${oneLine(reason, 200)}`,
   );
 }
 

@@ -125,6 +125,15 @@ export function reviewerFailures(report: Report): string[] {
   );
 }
 
+/** The report with each failed reviewer's hint reworded. */
+export function withHints(report: Report, reword: (hint: string) => string): Report {
+  const reviewers = report.reviewers.map(({ error, ...reviewer }) => ({
+    ...reviewer,
+    error: error?.hint ? { ...error, hint: reword(error.hint) } : error,
+  }));
+  return { ...report, reviewers };
+}
+
 export function reviewerNames(report: Report): string {
   return [...new Set(report.reviewers.map(reviewerName))].join(', ');
 }

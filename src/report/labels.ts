@@ -15,9 +15,9 @@ export function lineText({ line, endLine, side }: Finding): string {
 }
 
 /** "src/a.ts:12", or nothing for a finding that has no file. */
-export function placeOf(finding: Finding): string {
-  if (finding.file === null) return '';
-  return pathText(finding.file) + (finding.line === null ? '' : `:${finding.line}`);
+export function placeOf({ file, line }: Pick<Finding, 'file' | 'line'>): string {
+  if (file === null) return '';
+  return pathText(file) + (line === null ? '' : `:${line}`);
 }
 
 /** A finding that a fix left open, and why it matters. */
@@ -98,14 +98,14 @@ export function findingFacts(finding: Finding): string[] {
   ].filter(Boolean);
 }
 
-/** The files that ended in `status`, each with its reason. */
+/** `view` is those of the reviewed files that were not shown as their whole diff. */
 export type FileGroup = FileResult['status'] | 'view';
 
-/** `view` is those of the reviewed files that were not shown as their whole diff. */
 export function filesIn(report: Report, group: FileGroup): FileResult[] {
   return report.files.filter(({ status, readAs }) => status === group || readAs === group);
 }
 
+/** The group's paths, each with its reason. */
 export function filesWith(report: Report, group: FileGroup): string[] {
   return filesIn(report, group).map(({ path, reason }) => pathText(path) + (reason ? ` (${oneLine(reason)})` : ''));
 }

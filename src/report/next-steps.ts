@@ -6,6 +6,7 @@ import { blockingFindings, type Finding } from '../core/finding.js';
 import { typed } from '../core/platform/spelling.js';
 import type { Report } from '../core/report.js';
 import { oneLine, plural } from '../core/text.js';
+import type { Decision } from '../findings/decide.js';
 import { type Ruling, similarDismissal } from '../findings/rulings.js';
 import { allowSteps } from './excuses.js';
 import { isFailedCommand, placeOf } from './labels.js';
@@ -19,7 +20,7 @@ const GIT_COMMANDS: Partial<Record<Report['trigger'], string>> = { 'pre-commit':
 
 /** What the steps depend on, besides the report. */
 export interface Situation {
-  result: 'passed' | 'blocked' | 'incomplete';
+  result: Decision['result'];
   byAgent: boolean;
   /** The command that fixes the change, where a fixer could. */
   fixCommand?: string;
@@ -109,6 +110,11 @@ function disputable(report: Report, byAgent: boolean): Finding | undefined {
   );
 }
 
+export function dismissStep({ id }: Finding, byAgent: boolean): string {
+  const lead = byAgent ? 'If a finding is wrong, tell the reviewer why:' : 'Disagree?';
+  return `${lead} reviewgate dismiss ${id} --reason "…"`;
+}
+
 function afterBlock(report: Report, situation: Situation): string[] {
   const { byAgent } = situation;
   const steps = howToMend(report, situation);
@@ -120,8 +126,7 @@ function afterBlock(report: Report, situation: Situation): string[] {
   if (finding && situation.isForgotten)
     return [...steps, 'To dismiss a finding, first run the review where .git can be written: this run was not stored.'];
   if (!finding) return report.verdict === 'CONCERNS' ? [...steps, ...waysToSkip(report.trigger, byAgent)] : steps;
-  const lead = byAgent ? 'If a finding is wrong, tell the reviewer why:' : 'Disagree?';
-  return [...steps, `${lead} reviewgate dismiss ${finding.id} --reason "…"`];
+  return [...steps, dismissStep(finding, byAgent)];
 }
 
 export function nextSteps(report: Report, situation: Situation): string[] {

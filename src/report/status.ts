@@ -1,6 +1,9 @@
 import { blockingFindings, type Finding } from '../core/finding.js';
 import { oneLine, plural } from '../core/text.js';
+import type { Decision } from '../findings/decide.js';
+import { shortId } from '../git/commits.js';
 import { pathText } from './labels.js';
+import { dismissStep } from './next-steps.js';
 import type { View } from './render.js';
 import { findingCard } from './terminal/card.js';
 import { fitList, message, paint, type Style, spaced, usableWidth } from './terminal/layout.js';
@@ -36,7 +39,7 @@ export interface Status {
   next: string[];
 }
 
-export function statusResult({ commits }: Status): 'passed' | 'blocked' | 'incomplete' {
+export function statusResult({ commits }: Status): Decision['result'] {
   if (commits.some(({ state }) => state === 'blocked')) return 'blocked';
   return commits.some(({ state }) => state === 'failed') ? 'incomplete' : 'passed';
 }
@@ -50,13 +53,12 @@ export function statusSteps(
   const blocking = blockingFindings({ findings: commits.flatMap(({ findings }) => findings) });
   const disputable = blocking.find(({ source }) => source === 'model');
   const isFixable = blocking.length > 0 && blocking.every(({ source }) => source === 'model');
-  const lead = byAgent ? 'If a finding is wrong, tell the reviewer why:' : 'Disagree?';
   const later = commits.slice(commits.findLastIndex(({ state }) => state === 'blocked') + 1);
   const fix = later.every(({ state }) => state === 'passed') ? 'Fix' : 'Unless a later commit has mended it, fix';
   return [
     has('blocked') &&
       (isFixable && !byAgent ? `${fix} it, then commit: ${fixCommand}` : `${fix} what blocks, in a new commit.`),
-    disputable && `${lead} reviewgate dismiss ${disputable.id} --reason "…"`,
+    disputable && dismissStep(disputable, byAgent),
     has('failed') && 'Check the set-up: reviewgate doctor',
     has('under-review') && 'Wait for the result: reviewgate status --wait',
     !has('under-review') &&
@@ -80,7 +82,7 @@ export function renderStatus({ commits, otherReviews, notices, next }: Status, v
       .filter(({ id }) => lastWith.get(id) === each)
       .flatMap((finding) => findingCard(finding, { ...view, width: width - 2 }, finding.blocking ? 'card' : 'line'));
     return [
-      `${paint(view.color, commit.slice(0, 7), 'dim')}  ${label}  ${oneLine(subject, width - 23)}`,
+      `${paint(view.color, shortId(commit), 'dim')}  ${label}  ${oneLine(subject, width - 23)}`,
       ...[...(detail ? message(asTyped(detail)) : []), ...cards].map((line) => `  ${line}`),
     ];
   });

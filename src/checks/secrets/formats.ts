@@ -1,4 +1,5 @@
 import { isPlaceholder, type Secret, type Span } from './secret.js';
+import { jwtPart } from './values.js';
 
 /** Formats that secretlint misses or misplaces. The secret is the first group, or else the whole match. */
 const FORMATS: readonly { kind: string; hint: string; pattern: RegExp }[] = [
@@ -22,7 +23,7 @@ const FORMATS: readonly { kind: string; hint: string; pattern: RegExp }[] = [
 
 /** The token that jwt.io starts with, and that documentation everywhere copies, is about a John Doe. */
 function isSampleToken(token: string): boolean {
-  return Buffer.from(token.split('.')[1] ?? '', 'base64url').includes('"John Doe"');
+  return jwtPart(token, 1).includes('"John Doe"');
 }
 
 export function findKnownFormats(text: string): Secret[] {

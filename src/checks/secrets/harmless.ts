@@ -1,7 +1,7 @@
 // Values that look like secrets, and that the text around them shows to be none. They are still masked.
 import { isForDevelopment, isLocalHost, isTestFile, isTranslation } from './places.js';
 import type { Secret } from './secret.js';
-import { isGuessable, looksGenerated } from './values.js';
+import { isGuessable, jwtPart, looksGenerated } from './values.js';
 
 /** Build tools copy variables with these prefixes into the page or the app. */
 const PUBLIC_NAME =
@@ -35,9 +35,6 @@ interface Sighting extends Pick<Secret, 'kind' | 'guessed'> {
   before: string;
   after: string;
 }
-
-const jwtPart = (token: string, index: number): string =>
-  Buffer.from(token.split('.')[index] ?? '', 'base64url').toString();
 
 /** Supabase's key for browsers, and the keys that every local Supabase shares. */
 function isPublicJwt(token: string): boolean {

@@ -27,6 +27,10 @@ const USUAL_WORDS = wordSet(`
   mysql maria mariadb postgres postgresql pg pgadmin mssql oracle mongo mongodb redis valkey rabbit rabbitmq
   minio elastic opensearch kibana grafana influx influxdb keycloak kafka clickhouse couchdb cassandra wordpress`);
 
+/** A JWT's header (0) or claims (1), as JSON text. */
+export const jwtPart = (token: string, index: number): string =>
+  Buffer.from(token.split('.')[index] ?? '', 'base64url').toString();
+
 /** Names such as `base64UrlSafe` or `config.oauth2.key` are mostly words; a generated value is not. */
 export function readsAsWords(value: string): boolean {
   const inWords = value.match(/[A-Z]?[a-z]{3,}|[A-Z]{4,}(?=_|$)/g)?.join('').length ?? 0;

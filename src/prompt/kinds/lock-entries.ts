@@ -1,3 +1,4 @@
+import { type Fields, fieldOf, fieldsOf, parseJson } from '../../core/json.js';
 import { splitLines } from '../../core/text.js';
 
 export interface LockEntry {
@@ -8,8 +9,6 @@ export interface LockEntry {
   /** What else the file says of it, such as the packages that it needs. */
   block: string;
 }
-
-type JsonObject = Record<string, unknown>;
 
 // No package's entry is this deep or this long. They bound the recursion, and the time that patterns take.
 const MAX_DEPTH = 40;
@@ -30,7 +29,7 @@ const PACKAGE_LINES = [
 const VERSION_LINE = /^ {0,2}version(?: =|:)? "?([^"\s]+)/;
 export const URL_PATTERN = /\b(?:https?|git|ssh):\/\/[^\s"',}]+/g;
 
-function isObject(value: unknown): value is JsonObject {
+function isObject(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null;
 }
 
@@ -39,14 +38,14 @@ function firstText(...values: unknown[]): string | null {
 }
 
 /** npm, Composer, Pipenv and the like: any object with a version is a package. */
-function jsonEntries(parent: JsonObject, depth: number): LockEntry[] {
+function jsonEntries(parent: Fields, depth: number): LockEntry[] {
   return Object.entries(parent).flatMap(([key, value]) => {
     if (!isObject(value) || depth > MAX_DEPTH) return [];
     const nested = jsonEntries(value, depth + 1);
     // npm lists the project itself under an empty key.
     if (typeof value.version !== 'string' || key === '') return nested;
     const name = Array.isArray(parent) ? firstText(value.name) : key.split('node_modules/').at(-1);
-    const url = firstText(value.resolved, ...[value.dist, value.source].map((from) => isObject(from) && from.url));
+    const url = firstText(value.resolved, fieldOf(value.dist, 'url'), fieldOf(value.source, 'url'));
     const block = JSON.stringify([value.require, value.dist]);
     return name ? [{ name, version: value.version.replace(/^==/, ''), url, block }, ...nested] : nested;
   });
@@ -76,10 +75,6 @@ function lineEntries(text: string): LockEntry[] {
 
 /** The packages of a lock file; none where the format is unknown. */
 export function lockEntries(text: string): LockEntry[] {
-  try {
-    const value: unknown = JSON.parse(text);
-    return isObject(value) ? jsonEntries(value, 0) : [];
-  } catch {
-    return lineEntries(text);
-  }
+  const value = parseJson(text);
+  return value === undefined ? lineEntries(text) : jsonEntries(fieldsOf(value), 0);
 }

@@ -1,5 +1,6 @@
 // Formats that hold plain records. A file's name only proposes a format: its lines have to bear that out.
 import type { DiffLine, FileDiff } from '../../core/change.js';
+import { tally } from '../../core/collections.js';
 import { fieldsOf, isRecord, parseJson } from '../../core/json.js';
 import { isSettingsPath } from '../path-kinds.js';
 
@@ -93,8 +94,7 @@ const withoutCommands =
 const drawing: Format = ({ newText, oldText }) => {
   const text = newText ?? oldText ?? '';
   if (!/^\s*</.test(text) || !/<\/svg>\s*$/.test(text.slice(-100)) || ACTIVE_SVG.test(text)) return null;
-  const counts = new Map<string, number>();
-  for (const [, name = ''] of text.matchAll(/<([a-zA-Z][\w:]*)/g)) counts.set(name, (counts.get(name) ?? 0) + 1);
+  const counts = tally(Array.from(text.matchAll(/<([a-zA-Z][\w:]*)/g), ([, name]) => name));
   const elements = [...counts].map(([name, count]) => `${count} ${name}`).join(' ');
   return { description: `a drawing with no script or outside link: ${elements}`, odd: [] };
 };

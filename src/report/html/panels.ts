@@ -1,3 +1,4 @@
+import { tally } from '../../core/collections.js';
 import type { Finding } from '../../core/finding.js';
 import type { FixAttempt, Report } from '../../core/report.js';
 import { excusedList } from '../excuses.js';
@@ -27,10 +28,8 @@ export function scorecard(report: Report): Content {
 function filters(findings: readonly Finding[]): Markup {
   const box = (name: string, value: string, count: number): Markup =>
     html`<label><input type="checkbox" name="${name}" value="${value}" autocomplete="off" checked>${value} <span class="muted">${count}</span></label>`;
-  const raisers = findings.flatMap((finding) => finding.reviewers);
-  const reviewers = [...new Set(raisers)].map((name) =>
-    box('reviewer', name, raisers.filter((each) => each === name).length),
-  );
+  const raised = tally(findings.flatMap((finding) => finding.reviewers));
+  const reviewers = [...raised].map(([name, count]) => box('reviewer', name, count));
   return html`<form id="filters" hidden>
 <div role="group" aria-label="Severity"><b>Severity</b>${severityCounts(findings).map(([severity, count]) => box('severity', severity, count))}</div>
 <div role="group" aria-label="Reviewer"><b>Reviewer</b>${reviewers}</div>

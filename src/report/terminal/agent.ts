@@ -2,8 +2,8 @@ import { sum } from '../../core/collections.js';
 import type { Finding } from '../../core/finding.js';
 import type { Report } from '../../core/report.js';
 import { clip, oneLine } from '../../core/text.js';
-import { changeFacts } from '../facts.js';
-import { disagreesOnSeverity, fixHistoryNote, isFailedCommand, placeOf, raisedBy, standingOf } from '../labels.js';
+import { withHints } from '../facts.js';
+import { disagreesOnSeverity, isFailedCommand, placeOf, raisedBy, standingOf, statusOf } from '../labels.js';
 import { proofLabel } from '../proof.js';
 import type { View } from '../render.js';
 import { excerptWindow } from './card.js';
@@ -15,6 +15,7 @@ import {
   auditLines,
   fixLines,
   gapLines,
+  headingFacts,
   nextLines,
   verdictLines,
   warningLines,
@@ -53,7 +54,7 @@ function details(finding: Finding, report: Report): string[] {
   if (isFailedCommand(finding)) return outputTail(finding.detail, 120, OUTPUT_ROWS);
   const cited = excerptWindow(finding.excerpt, 3).filter((line) => line.cited);
   const fields = {
-    Status: standingOf(finding) ?? fixHistoryNote(finding, report.fix),
+    Status: statusOf(finding, report.fix),
     Code: cited.map(({ text }) => text).join(' ⏎ ') || finding.evidence,
     Problem: finding.detail,
     Fix: finding.suggestion,
@@ -87,19 +88,13 @@ function fitFindings(findings: readonly Finding[], report: Report, characters: n
 }
 
 /** What mends a reviewer is not the agent's to do, and must not read as an order beside the one that it gets. */
-function withHintsForPerson(report: Report): Report {
-  const reviewers = report.reviewers.map(({ error, ...reviewer }) => ({
-    ...reviewer,
-    error: error?.hint ? { ...error, hint: `For the person: ${error.hint}` } : error,
-  }));
-  return { ...report, reviewers };
-}
+const forPerson = (hint: string): string => `For the person: ${hint}`;
 
 /** The verdict first, the findings as instructions, and what to do last, in under 8,000 characters. */
 export function agentLines(report: Report, given: View): string[] {
   const view = { ...given, color: false, width: 120 };
   const { main, aside, minor } = selectFindings(report);
-  const head = within(verdictLines(report, view, ['reviewgate', ...changeFacts(report, view.audience)]), 900);
+  const head = within(verdictLines(report, view, headingFacts(report, view)), 900);
   const labelled = aside
     .slice(0, MAX_ASIDE)
     .map((finding) => `- ${title(finding)}: ${clip(standingOf(finding) ?? '', 200)}`);
@@ -108,7 +103,7 @@ export function agentLines(report: Report, given: View): string[] {
     ...within(answerLines(report, view), 1000),
     ...within([...auditLines(report, view), ...fixLines(report, view), ...adviceLines(report, view)], 1200),
     ...within(gapLines(report, view), 400),
-    ...within(warningLines(withHintsForPerson(report), view), 1200),
+    ...within(warningLines(withHints(report, forPerson), view), 1200),
   ];
   const next = within(nextLines(report), 1500);
   const extra = 250; // For the instruction, the count of the rest and the blank lines.

@@ -14,10 +14,8 @@ import {
 } from '../labels.js';
 import { proofLabel, proofNote } from '../proof.js';
 import type { View } from '../render.js';
-import { outputTail, paint, paragraph, SEVERITY_STYLE, usableWidth } from './layout.js';
+import { ALL, outputTail, paint, paragraph, SEVERITY_STYLE, usableWidth } from './layout.js';
 import { proofRows } from './proof.js';
-
-const ALL = Number.POSITIVE_INFINITY;
 
 /** The most rows that each part of a finding may take. A blocking finding's title is never cut. */
 export const SIZES = {

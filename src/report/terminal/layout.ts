@@ -5,6 +5,9 @@ import { clip, printable } from '../../core/text.js';
 import type { Headline } from '../facts.js';
 import type { View } from '../render.js';
 
+/** No limit on rows or columns. */
+export const ALL = Number.POSITIVE_INFINITY;
+
 export type Style = 'red' | 'green' | 'yellow' | 'cyan' | 'bold' | 'dim';
 
 export function paint(color: boolean, text: string, ...styles: Style[]): string {
@@ -57,7 +60,7 @@ function wrapLine(line: string, width: number): string[] {
 }
 
 /** Someone else's prose, indented so that it cannot pass for a line of ours, and cut to `maxRows`. */
-export function paragraph(text: string, width: number, indent = 4, maxRows = Number.POSITIVE_INFINITY): string[] {
+export function paragraph(text: string, width: number, indent = 4, maxRows = ALL): string[] {
   const room = width - indent;
   const flowed = Number.isFinite(maxRows) ? text.replace(/\s+/g, ' ') : text.replaceAll('\t', '  ');
   if (flowed.trim() === '') return [];

@@ -1,6 +1,7 @@
 import type { Finding } from '../../core/finding.js';
 import { clip, oneLine, printable, splitLines } from '../../core/text.js';
 import { proofBlocks } from '../proof.js';
+import { ALL } from './layout.js';
 
 /** Blank lines, and the counts and timings with which Node's runner surrounds a failure. */
 const FILLER =
@@ -16,7 +17,7 @@ function ends(lines: string[], rows: number): string[] {
 /** A reproduced finding's test and output, which share about `rows` rows. */
 export function proofRows(finding: Finding, width: number, rows: number): string[] {
   const blocks = rows > 0 ? proofBlocks(finding) : [];
-  const isWhole = rows === Number.POSITIVE_INFINITY;
+  const isWhole = rows === ALL;
   return blocks.flatMap(({ heading, text }) => {
     const lines = splitLines(printable(text.replaceAll('\t', '  '))).filter((line) => isWhole || !FILLER.test(line));
     const shown = ends(lines, Math.ceil(rows / blocks.length)).map((line) => `    │ ${line}`);

@@ -1,7 +1,6 @@
 import { type Finding, isAtLeast } from '../../core/finding.js';
 import type { Report } from '../../core/report.js';
 import { plural } from '../../core/text.js';
-import { changeFacts } from '../facts.js';
 import type { View } from '../render.js';
 import { findingCard } from './card.js';
 import { type Fitted, fitFindings } from './fit.js';
@@ -12,6 +11,7 @@ import {
   auditLines,
   fixLines,
   gapLines,
+  headingFacts,
   matrixLines,
   nextLines,
   verdictLines,
@@ -29,7 +29,7 @@ const MAX_ASIDE = 3;
 const NOTHING: Fitted = { lines: [], named: 0, isWhole: true };
 
 export function headingLine(report: Report, view: View): string {
-  return paint(view.color, ['reviewgate', ...changeFacts(report, view.audience)].join(' · '), 'dim');
+  return paint(view.color, headingFacts(report, view).join(' · '), 'dim');
 }
 
 /** Findings that do not block but should be fixed, if `rows` are enough to explain the first. */
@@ -48,7 +48,7 @@ export function screenLines(report: Report, view: View): string[] {
   const warnings = warningLines(report, view);
   if (main.length + aside.length + advice.length === 0 && !report.fix && !report.audit) {
     return [
-      ...verdictLines(report, view, ['reviewgate', ...changeFacts(report, view.audience)]),
+      ...verdictLines(report, view, headingFacts(report, view)),
       ...gapLines(report, view),
       ...(minor.length > 0 ? [`${plural(minor.length, 'minor finding')}, not blocking: ${showCommand(view)}`] : []),
       ...warnings,

@@ -5,6 +5,7 @@ import { excusedCount } from '../excuses.js';
 import {
   agreementTable,
   auditFacts,
+  changeFacts,
   fixHeadline,
   headline,
   headlineFacts,
@@ -13,10 +14,13 @@ import {
 } from '../facts.js';
 import { type FileGroup, filesIn, filesWith, pathText, placeOf, stillOpen } from '../labels.js';
 import type { View } from '../render.js';
-import { columns, fitList, message, OUTCOME_STYLE, paint, paragraph, spaced, usableWidth } from './layout.js';
+import { ALL, columns, fitList, message, OUTCOME_STYLE, paint, paragraph, spaced, usableWidth } from './layout.js';
 
-const ALL = Number.POSITIVE_INFINITY;
 const MOST_REMAINING = 3;
+
+export function headingFacts(report: Report, view: View): string[] {
+  return ['reviewgate', ...changeFacts(report, view.audience)];
+}
 
 /** The verdict, and its reason where it has one. `facts` goes on the same line when there is no heading. */
 export function verdictLines(report: Report, view: View, facts: readonly string[] = []): string[] {

@@ -1,3 +1,4 @@
+import { tally } from '../../core/collections.js';
 import { blockingFindings, type Finding, isAtLeast, isFiltered } from '../../core/finding.js';
 import type { Report } from '../../core/report.js';
 import { printable } from '../../core/text.js';
@@ -52,7 +53,6 @@ export const showCommand = ({ asTyped = String }: View): string => printable(asT
 
 /** "3 more blocking; 1 refuted: reviewgate show", for what had no room. */
 export function moreLine(leftOut: readonly Finding[], view: View): string[] {
-  const kinds = leftOut.map(leftOutLabel);
-  const counts = [...new Set(kinds)].map((kind) => `${kinds.filter((each) => each === kind).length} ${kind}`);
+  const counts = [...tally(leftOut.map(leftOutLabel))].map(([kind, count]) => `${count} ${kind}`);
   return counts.length > 0 ? [`${counts.join('; ')}: ${showCommand(view)}`] : [];
 }

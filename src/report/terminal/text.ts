@@ -1,13 +1,13 @@
 import type { Report } from '../../core/report.js';
 import { oneLine } from '../../core/text.js';
 import { excusedCount, excusedList } from '../excuses.js';
-import { describeReviewer } from '../facts.js';
+import { describeReviewer, withHints } from '../facts.js';
 import { filesWith } from '../labels.js';
 import { renderPatch } from '../patch.js';
 import type { View } from '../render.js';
 import { agentLines } from './agent.js';
 import { findingCard } from './card.js';
-import { paint, paragraph, spaced, usableWidth } from './layout.js';
+import { ALL, paint, paragraph, spaced, usableWidth } from './layout.js';
 import { headingLine, screenLines } from './screen.js';
 import {
   adviceLines,
@@ -30,7 +30,7 @@ function fullLines(report: Report, view: View): string[] {
     paragraph(report.summary, usableWidth(view), 2),
     ...[...report.findings, ...report.filtered].map((finding) => findingCard(finding, view, 'whole', report.fix)),
     adviceLines(report, view),
-    matrixLines(report, view, Number.POSITIVE_INFINITY),
+    matrixLines(report, view, ALL),
     auditLines(report, view),
     fixLines(report, view),
     patch.map((line) => `  ${line}`),
@@ -50,12 +50,8 @@ function fullLines(report: Report, view: View): string[] {
 }
 
 function withTypedCommands(report: Report, { asTyped = String }: View): Report {
-  const reviewers = report.reviewers.map(({ error, ...reviewer }) => ({
-    ...reviewer,
-    error: error?.hint ? { ...error, hint: asTyped(error.hint) } : error,
-  }));
   const [next, notices] = [report.next.map((step) => asTyped(step)), report.notices.map((note) => asTyped(note))];
-  return { ...report, reviewers, next, notices, reason: report.reason && asTyped(report.reason) };
+  return { ...withHints(report, asTyped), next, notices, reason: report.reason && asTyped(report.reason) };
 }
 
 export function renderText(report: Report, view: View): string {
