@@ -28,7 +28,7 @@ export function conflictHits(diff: FileDiff): Hit[] {
   if (newText !== null && !MARKER_STARTS.some((start) => newText.includes(start))) return [];
   const markers = addedLines(diff).filter(({ text }) => MARKER.test(text));
   if (markers.length === 0) return [];
-  const examples = exampleLines(MARKDOWN.test(diff.path) ? (diff.newText ?? textOfHunks(diff.hunks, 'new')) : '');
+  const examples = exampleLines(MARKDOWN.test(diff.path) ? (newText ?? textOfHunks(diff.hunks, 'new')) : '');
   const conflicts: AddedLine[][] = [];
   for (const marker of markers.filter(({ line }) => !examples.has(line))) {
     const open = conflicts.at(-1);

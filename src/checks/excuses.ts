@@ -38,28 +38,30 @@ export async function applyExcuses(
   allow: readonly Allowance[],
   grounds: Grounds,
 ): Promise<{ standing: Hit[]; excused: Excuse[] }> {
-  const [standing, excused]: [Hit[], Excuse[]] = [[], []];
+  const standing: Hit[] = [];
+  const excused: Excuse[] = [];
   if (hits.length === 0) return { standing, excused };
   const allowed = allowMatcher(allow);
   const blobs = new Map(diffs.map(({ path, newBlob }) => [path, newBlob]));
-  const trimmed = ({ lines }: Hit): string[] => lines.map(({ text }) => text.trim());
 
-  const excuseFor = async (hit: Hit, file: string): Promise<Pick<Excuse, 'by' | 'reason' | 'key'> | null> => {
-    const lines = trimmed(hit);
-    const key = digest([hit.check, file, lines.length > 0 ? lines : blobs.get(file)]);
-    const reason = allowed(hit.check, file) ?? grounds.allowedAtCommit?.(key);
-    if (reason !== undefined) return { by: 'allow', reason, key };
+  const excuseFor = async (hit: Hit): Promise<Excuse | null> => {
+    const { check, file } = hit;
+    if (file === null) return null;
+    const place = { check, file, line: hit.lines[0]?.line ?? null };
+    const lines = hit.lines.map(({ text }) => text.trim());
+    const key = digest([check, file, lines.length > 0 ? lines : blobs.get(file)]);
+    const reason = allowed(check, file) ?? grounds.allowedAtCommit?.(key);
+    if (reason !== undefined) return { ...place, by: 'allow', reason, key };
     if (!isMarked(hit)) return null;
-    const marker = { by: 'marker', key: digest(lines) } as const;
+    const marker = { ...place, by: 'marker', key: digest(lines) } as const;
     if (grounds.isVouchedFor?.(marker.key)) return { ...marker, reason: 'a person committed this line' };
     const inBase = await grounds.markedInBase?.();
     return lines.every((line) => inBase?.has(line)) ? { ...marker, reason: 'the base has this line', key: null } : null;
   };
   for (const hit of hits) {
-    const { check, file, lines, detail } = hit;
-    const excuse = file === null ? null : await excuseFor(hit, file);
-    if (excuse && file !== null) excused.push({ check, file, line: lines[0]?.line ?? null, ...excuse });
-    else standing.push(isMarked(hit) ? { ...hit, detail: `${detail} ${UNTRUSTED_MARKER}` } : hit);
+    const excuse = await excuseFor(hit);
+    if (excuse) excused.push(excuse);
+    else standing.push(isMarked(hit) ? { ...hit, detail: `${hit.detail} ${UNTRUSTED_MARKER}` } : hit);
   }
   return { standing, excused };
 }

@@ -10,7 +10,10 @@ function utf16Order(bytes: Buffer): 'le' | 'be' | null {
   const sample = bytes.subarray(0, 4000);
   let even = 0;
   let odd = 0;
-  for (let at = sample.indexOf(0); at >= 0; at = sample.indexOf(0, at + 1)) at % 2 ? odd++ : even++;
+  for (let at = sample.indexOf(0); at >= 0; at = sample.indexOf(0, at + 1)) {
+    if (at % 2 === 0) even++;
+    else odd++;
+  }
   if (odd > sample.length * 0.4 && even === 0) return 'le';
   return even > sample.length * 0.4 && odd === 0 ? 'be' : null;
 }

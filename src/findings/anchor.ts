@@ -133,6 +133,8 @@ function placeInView(finding: Finding, location: Location, real: FileViews): Fin
 
 function placeInFile(finding: Finding, views: FileViews, diff: FileDiff | null): Finding | FilteredFinding {
   const byLine = locateLine(finding, views);
+  // A replacement that was written for a view does not fit lines that were found in the real file.
+  const inRealFile = diff?.view ? { ...finding, replacement: null } : finding;
   const quote = finding.evidence;
   const hasText = diff === null || diff.content === 'text' || diff.content === 'link';
   if (quote !== null && hasText && quoteVariants(quote, 'new').length + quoteVariants(quote, 'old').length > 0) {
@@ -140,14 +142,14 @@ function placeInFile(finding: Finding, views: FileViews, diff: FileDiff | null):
     if (inView?.anchored) return placeInView(finding, inView, views);
     const byQuote = locateQuote(quote, finding, views);
     if (inView && !byQuote) return placeInView(finding, inView, views);
-    if (byQuote) return placeAt(diff?.view ? { ...finding, replacement: null } : finding, byQuote);
+    if (byQuote) return placeAt(inRealFile, byQuote);
     if (finding.severity === 'P0' && byLine?.anchored) return placeAt(finding, byLine);
     return { ...finding, reason: `its quote is not in ${finding.file}` };
   }
   if (diff?.status === 'deleted' && !byLine?.anchored) {
     return { ...finding, line: null, endLine: null, replacement: null, anchored: true, side: 'old' };
   }
-  return byLine ? placeAt(diff?.view ? { ...finding, replacement: null } : finding, byLine) : finding;
+  return byLine ? placeAt(inRealFile, byLine) : finding;
 }
 
 /** Looks for each claim's code in the change. One whose file or quote does not exist is filtered, with a reason. */

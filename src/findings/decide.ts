@@ -59,7 +59,8 @@ function isBlocker(finding: Finding, { blockOn, minConfidence }: Thresholds): bo
 export function isChallenged(finding: Finding, thresholds: Thresholds): boolean {
   if (finding.proof?.status === 'reproduced') return false;
   const { challenge } = thresholds;
-  if (challenge === 'all' || !challenge) return !!challenge;
+  if (!challenge) return false;
+  if (challenge === 'all') return true;
   const isSure = challenge === 'auto' && (finding.confidence ?? 0) >= SURE;
   return !isSure && finding.reviewers.length === 1 && isBlocker(finding, thresholds);
 }

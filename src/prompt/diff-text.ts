@@ -56,10 +56,11 @@ export function diffAround(diff: FileDiff, finding: Finding, room: number): stri
   };
   let from = cited < 0 ? rows.length : cited;
   let to = from;
-  for (let width = -1; to - from > width; ) {
-    width = to - from;
-    if (take(to)) to++;
-    if (take(from - 1)) from--;
+  for (;;) {
+    const [below, above] = [take(to), take(from - 1)];
+    if (!below && !above) break;
+    if (below) to++;
+    if (above) from--;
   }
   return [
     header,

@@ -102,13 +102,12 @@ export function isSensitivePath(path: string): boolean {
 function riskPoints(path: string): number {
   if (!isCodePath(path)) return 0;
   const entryPoint = ENTRY_STEMS.has(fileStem(path).toLowerCase()) || /(^|\/)(bin|cmd)\//.test(path);
-  const points = [
-    isGuardedPath(path) && 8,
-    entryPoint && 4,
-    hasWord(path, INPUT_WORDS) && 3,
-    isEnvironmentPath(path) && 2,
-  ];
-  return points.reduce<number>((total, point) => total + Number(point), 1);
+  let points = 1;
+  if (isGuardedPath(path)) points += 8;
+  if (entryPoint) points += 4;
+  if (hasWord(path, INPUT_WORDS)) points += 3;
+  if (isEnvironmentPath(path)) points += 2;
+  return points;
 }
 
 /** Riskiest first: auth and money, entry points, input handling, deployment, other code, then tests and docs. */

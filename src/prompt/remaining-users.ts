@@ -83,16 +83,12 @@ export async function remainingUsers(
       }
     }
   });
-  // A line that names a file and its folder belongs to the file, so the rarer name goes first.
+  // Each line is told once. One that names a file and its folder belongs to the file, so folders' names go last.
+  const isFolder = (name: string): boolean => outlined.some(({ path }) => path.includes(`${name}/`));
   const told = new Set<string>();
   const found = [...uses]
-    .sort(([a], [b]) => Number(outlined.some(inFolder(a))) - Number(outlined.some(inFolder(b))))
+    .sort(([a], [b]) => Number(isFolder(a)) - Number(isFolder(b)))
     .flatMap(([word, lines]) => (owners.has(word) ? lines.map((line) => ({ ...line, owner: owners.get(word) })) : []))
     .filter(({ path, line }) => !told.has(`${line} ${path}`) && told.add(`${line} ${path}`));
   return groupBy(found, ({ owner }) => owner ?? '');
 }
-
-const inFolder =
-  (name: string) =>
-  ({ path }: FileDiff): boolean =>
-    path.includes(`${name}/`);

@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { digest } from '../core/hash.js';
 import { packageFile } from '../core/paths.js';
 
@@ -15,7 +16,9 @@ function fill(text: string, values: Values): string {
 export function template(name: string, values: Values = {}): string {
   let text = texts.get(name);
   if (text === undefined) {
-    text = readFileSync(`${PROMPTS}/${name}.md`, 'utf8').replaceAll('\r\n', '\n').trim();
+    text = readFileSync(join(PROMPTS, `${name}.md`), 'utf8')
+      .replaceAll('\r\n', '\n')
+      .trim();
     texts.set(name, text);
   }
   return fill(text, values);
@@ -23,7 +26,7 @@ export function template(name: string, values: Values = {}): string {
 
 /** The templates directly in a folder of `prompts/`. */
 export function templatesIn(folder: string): string[] {
-  return readdirSync(`${PROMPTS}/${folder}`)
+  return readdirSync(join(PROMPTS, folder))
     .filter((file) => file.endsWith('.md'))
     .map((file) => file.slice(0, -'.md'.length))
     .sort();

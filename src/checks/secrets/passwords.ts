@@ -20,7 +20,7 @@ function looksSecret(name: string, value: string, quoted: boolean): boolean {
   if (isPlaceholder(value) || NOT_A_VALUE.test(value) || isNoSecret(value) || !/^[!-~]+$/.test(value)) return false;
   if (!/\d/.test(value) || !/[a-z]/i.test(value) || new Set(value).size < 6) return false;
   // A password may be made of words. Unquoted, such a value is more likely a variable's name.
-  if (/pass|pwd/i.test(name)) return quoted ? !isMadeUp(value) : !isMadeUp(value) && !readsAsWords(value);
+  if (/pass|pwd/i.test(name)) return !isMadeUp(value) && (quoted || !readsAsWords(value));
   // A token in a query takes the rest of the query with it.
   if (/&\w+=/.test(value) && !looksGenerated(value) && !/pass|pwd/i.test(value)) return false;
   return value.length >= 16 && !isMadeUp(value) && !readsAsWords(value) && !/^0x[\da-f]{40}$/i.test(value);

@@ -156,5 +156,5 @@ export function detect(lines: Iterable<Bytes>, starts: readonly Bytes[], convert
 function isMostlyIn(sample: string, texts: readonly string[]): boolean {
   if (texts.length === 0) return false;
   const words = (sample.match(/\P{ASCII}+/gu) ?? []).slice(0, 20);
-  return sum(words.map((word) => Number(texts.some((text) => text.includes(word))))) > words.length * 0.7;
+  return words.filter((word) => texts.some((text) => text.includes(word))).length > words.length * 0.7;
 }

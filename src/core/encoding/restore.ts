@@ -10,7 +10,11 @@ const MOST_LINES_LEARNT = 5000;
 const MOST_LINES_COMPARED = 1000;
 
 /** What a tool makes of bytes that it takes for UTF-8 (U+FFFD), takes for Latin-1, or leaves alone. */
-const MISREADINGS: ((bytes: Bytes) => Bytes)[] = [(bytes) => toUtf8(toBuffer(bytes).toString()), toUtf8, String];
+const MISREADINGS: ((bytes: Bytes) => Bytes)[] = [
+  (bytes) => toUtf8(toBuffer(bytes).toString()),
+  toUtf8,
+  (bytes) => bytes,
+];
 
 /** Finds parts of the original by what they look like in the copy. Those that look alike are given out in order. */
 class Lookup {
@@ -33,8 +37,13 @@ class Lookup {
 /** For each line of the copy, the index of the line that it is in the original, if any. */
 function align(looks: readonly Bytes[][], copy: readonly Bytes[]): (number | undefined)[] {
   const places = new Map<Bytes, number[]>();
-  for (const [index, ofLine] of looks.entries())
-    for (const look of new Set(ofLine)) places.get(look)?.push(index) ?? places.set(look, [index]);
+  for (const [index, ofLine] of looks.entries()) {
+    for (const look of new Set(ofLine)) {
+      const known = places.get(look);
+      if (known) known.push(index);
+      else places.set(look, [index]);
+    }
+  }
   const agreesAt = (index: number, at: number): boolean => looks[index]?.includes(copy[at] ?? '\n') ?? false;
   let expected = 0;
   return copy.map((line, at) => {

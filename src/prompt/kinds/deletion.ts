@@ -49,6 +49,8 @@ function outline(path: string, lines: readonly DiffLine[], most: number): { show
   };
 }
 
+const byOldLine = (a: DiffLine, b: DiffLine): number => (a.oldLine ?? 0) - (b.oldLine ?? 0);
+
 export const deletedFiles: FileKind = ({ files }) => {
   const outlined = tooManyToRead(files);
   const share = Math.min(MOST_LINES_A_FILE, Math.floor(OUTLINE_LINES / outlined.size));
@@ -60,8 +62,6 @@ export const deletedFiles: FileKind = ({ files }) => {
     return { gets: 'view', reason: 'outline of a large deletion', view: { hunks, note, removedNames: names } };
   };
 };
-
-const byOldLine = (a: DiffLine, b: DiffLine): number => (a.oldLine ?? 0) - (b.oldLine ?? 0);
 
 /** A file that loses much and gains little. In a rewrite, the old code is what the new has to be checked against. */
 export const removedRuns: FileKind = () => (diff) => {

@@ -28,12 +28,11 @@ const isJoinedNames = (run: string): boolean => (run.match(/\w[+-][a-z_]/gi)?.le
 
 function shortenLine(line: DiffLine): DiffLine {
   if (line.text.length < LEAST_RUN) return line;
-  const cut = (run: string, least: number): string =>
-    run.length < least ? run : run.slice(0, EDGE) + marker(run) + run.slice(-EDGE);
+  const cut = (run: string): string => run.slice(0, EDGE) + marker(run) + run.slice(-EDGE);
   const text = line.text
-    .replace(ENCODED, (run) => (run.length < LEAST_RUN || isJoinedNames(run) ? run : cut(run, 0)))
-    .replace(SVG_PATH, (run) => cut(run, LEAST_RUN))
-    .replace(NUMBERS, (run) => (run.length < LEAST_NUMBERS || WORD_AMONG_NUMBERS.test(run) ? run : cut(run, 0)));
+    .replace(ENCODED, (run) => (run.length < LEAST_RUN || isJoinedNames(run) ? run : cut(run)))
+    .replace(SVG_PATH, (run) => (run.length < LEAST_RUN ? run : cut(run)))
+    .replace(NUMBERS, (run) => (run.length < LEAST_NUMBERS || WORD_AMONG_NUMBERS.test(run) ? run : cut(run)));
   return text === line.text ? line : { ...line, text };
 }
 
@@ -45,7 +44,9 @@ function wrappedBlocks(hunks: readonly Hunk[]): DiffLine[][] {
     for (const line of lines) {
       const isWrapped = line.text.length >= 60 && WRAPPED.test(line.text);
       if (!isWrapped || line.kind !== block[0]?.kind || line.text.length !== block[0].text.length) block = [];
-      if (isWrapped && block.push(line) === LEAST_WRAPPED_LINES) blocks.push(block);
+      if (isWrapped) block.push(line);
+      // Listed once, when it is long enough. Later lines still join it.
+      if (block.length === LEAST_WRAPPED_LINES) blocks.push(block);
     }
   }
   return blocks;

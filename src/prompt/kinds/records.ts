@@ -29,7 +29,7 @@ function isMostlyCode(lines: DiffLine[]): boolean {
 
 function sampleOf(lines: DiffLine[]): DiffLine[] {
   const step = Math.ceil(lines.length / SAMPLED.spread);
-  const spread = lines.filter((_, at) => at % step === step >> 1);
+  const spread = lines.filter((_, at) => at % step === Math.floor(step / 2));
   return [...lines.slice(0, SAMPLED.first), ...spread, ...lines.slice(-SAMPLED.last)];
 }
 

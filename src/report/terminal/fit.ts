@@ -47,9 +47,13 @@ export function fitFindings(findings: readonly Finding[], fix: FixResult | null,
     if (fits) cards[index] = card;
     return fits;
   };
-  while (place(cards.length, SIZES.line));
+  while (cards.length < findings.length) {
+    if (!place(cards.length, SIZES.line)) break;
+  }
   for (const size of [SIZES.labelled, { ...SIZES.short, fix: 0 }]) {
-    for (let index = 1; index < cards.length && place(index, size); index++);
+    for (let index = 1; index < cards.length; index++) {
+      if (!place(index, size)) break;
+    }
   }
   for (let before = -1; stack(cards).length > before; ) {
     before = stack(cards).length;
