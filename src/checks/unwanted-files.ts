@@ -37,7 +37,7 @@ const ACCIDENTS: readonly Accident[] = [
   },
   {
     pattern: KEY_FILE,
-    unless: /(?:^|\/)debug\.keystore$/,
+    unless: /(?:^|\/)debug\.keystore$/i,
     isFine: (text) => withoutArmour(text).trim() === '',
     what: 'A file of keys or passwords',
     why: 'Anyone who can read the repository can use them.',

@@ -186,3 +186,11 @@ test("a test's key is a private key among tests", async () => {
   const found = await secretsIn(elsewhere.map((path) => diffOf(path, key)));
   expect(found.map(isTestKey)).toEqual([true, true, true, false]);
 });
+
+test('a file of secrets is known by its name in any case', async () => {
+  const checksOn = async (path) =>
+    (await findingsIn(path, env({ SECRET: 'hunter2hunter2' }))).flatMap(({ reviewers }) => reviewers);
+  expect(await checksOn('cert.PFX')).toEqual(['accidental-files']);
+  expect(await checksOn('.ENV')).toEqual(['secrets', 'accidental-files']);
+  expect([...(await checksOn('.ENV.EXAMPLE')), ...(await checksOn('Debug.Keystore'))]).toEqual([]);
+});

@@ -2,11 +2,12 @@
 
 const TEST = /(?:^|\/)(?:(?:__)?(?:tests?|specs?|fixtures?|mocks?)(?:__)?\/|testdata\/|test_)|[._](?:test|spec)\./;
 const TEST_FOLDER = /(?:^|[/._-])(?:tests?|testing|test(?:data|certs?|keys?)|fixtures?|e2e)[/._-]|^t\//i;
-export const ENV_FILE = /(?:^|\/)\.env(?:\.[\w.-]+)?$/;
+// Names of files that hold secrets match in any case, as they do for a program on Windows or macOS.
+export const ENV_FILE = /(?:^|\/)\.env(?:\.[\w.-]+)?$/i;
 export const SHARED_ENV_FILE =
   /[.-](?:example|sample|template|tmpl|tpl|dist|defaults?|schema|test|ci|vault|enc|gpg|age|[jt]s|md)$|\.env\.(?:example|sample|template)\.[\w.-]+$/i;
 export const KEY_FILE =
-  /(?:^|\/)(?:id_(?:rsa|dsa|ecdsa|ed25519)|master\.key|[._]netrc|\.pgpass)$|\.(?:p12|pfx|jks|keystore|ppk)$/;
+  /(?:^|\/)(?:id_(?:rsa|dsa|ecdsa|ed25519)|master\.key|[._]netrc|\.pgpass)$|\.(?:p12|pfx|jks|keystore|ppk)$/i;
 const TRANSLATION =
   /(?:^|\/)(?:_?locales?|i18n|l10n|intl|langs?|languages|translations?)\/|\.(?:pot?|arb|xli?ff?|ftl|resx|(?:xc)?strings)$|(?:^|\/)messages(?:[_.][\w-]+)?\.\w+$/i;
 
