@@ -37,9 +37,11 @@ function lettersOnly(text: string): string {
 
 /** Only objects that mention one of `keys` are returned; any other counts as prose. */
 export function scanObjects(output: string, prompt: string, keys: RegExp): Scan {
-  const echo = prompt.trim();
-  const echoed = echo !== '' && output.trimStart().startsWith(echo);
-  const text = echoed ? output.trimStart().slice(echo.length) : output;
+  // A program on Windows may print the prompt back with its own line endings.
+  const echo = prompt.replaceAll('\r\n', '\n').trim();
+  const printed = output.replaceAll('\r\n', '\n').trimStart();
+  const echoed = echo !== '' && printed.startsWith(echo);
+  const text = echoed ? printed.slice(echo.length) : output;
   const scan: Scan = { objects: [], prose: '', cutOff: false, copied: echoed };
   const sources = new Set<string>();
 

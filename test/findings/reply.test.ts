@@ -30,6 +30,11 @@ describe('a reply is read generously', () => {
     ['with a byte-order mark', `\uFEFF${BLOCK}`],
   ])('%s', (_, text) => expect(read(text).reply).toMatchObject(block));
 
+  it('when it passes after an echo of the prompt with CRLF', () => {
+    const prompt = `${PROMPT}\n1 +const options = { 'a': 1,\n`;
+    expect(read(`${prompt}${PASS}\n`.replaceAll('\n', '\r\n'), prompt).reply).toMatchObject({ verdict: 'APPROVE' });
+  });
+
   it('when it passes and holds braces, keys and fences in its text', () => {
     const summary = 'It prints } and ```{"verdict": "BLOCK", "findings": [';
     expect(read(`Here:\n${JSON.stringify({ ...pass, summary })}\nDone.`).reply).toMatchObject({ ...pass, summary });
