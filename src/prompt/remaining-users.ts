@@ -33,10 +33,11 @@ function namesTakenAway({ path, status, view }: FileDiff, staying: ReadonlySet<s
   return [...names, ...[stem, folder].filter((name) => !staying.has(name) && !FOLDER_MODULE.test(name))];
 }
 
-/** Those that share most folders with `near` come first. */
+/** `near` itself comes first, then those that share most folders with it. */
 function nearestFirst(entries: readonly TreeEntry[], near: string): TreeEntry[] {
   const folders = near.split('/');
-  const distance = ({ path }: TreeEntry): number => -path.split('/').findIndex((name, at) => name !== folders[at]);
+  const distance = ({ path }: TreeEntry): number =>
+    path === near ? -folders.length : -path.split('/').findIndex((name, at) => name !== folders[at]);
   return entries
     .map((entry) => ({ entry, away: distance(entry) }))
     .sort((a, b) => a.away - b.away)

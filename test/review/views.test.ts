@@ -186,6 +186,13 @@ describe('a large deletion', () => {
     expect([calls, prompt.length < 9000]).toEqual([1, true]);
     expect(prompt).toMatch(/-export function legacyTask20.*\+next\(\);/s);
   });
+
+  test('inside a file is searched for in that file first', async () => {
+    const rest = times(30, (at) => `start(${at});`);
+    const before = { 'all.js': `legacyTask20();\n${rest}${times(40, module)}`, 'b.js': 'legacyTask20();\n'.repeat(5) };
+    const { prompt } = await reviewed(before, { 'all.js': `legacyTask20();\n${rest}` });
+    expect(prompt).toContain('May still use what all.js had:\nall.js:1: legacyTask20();');
+  });
 });
 
 test('behind a clean filter, a file is skipped only if what git records is not readable', async () => {
