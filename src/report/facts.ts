@@ -89,6 +89,12 @@ export function fixHeadline(fix: FixResult): string {
 
 export const OWN_FAMILY_NOTE = "The fix was checked by its own family: the fixer is of the reviewer's family.";
 
+export function alternativeTexts({ alternatives }: Report): string[] {
+  return alternatives.map(({ approach, tradeoffs }) =>
+    tradeoffs ? `${approach}\nTrade-offs: ${tradeoffs}` : approach,
+  );
+}
+
 export function auditFacts(report: Report): string[] {
   const { audit } = report;
   if (!audit) return [];

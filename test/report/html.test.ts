@@ -27,3 +27,11 @@ test('a huge diff is left out, and the page says so', async () => {
   expect(output).toContain('export const TAX');
   expect(output.length).toBeLessThan(50_000);
 });
+
+test('an alternative with no trade-offs has no label for them', async () => {
+  const alternatives = [
+    { approach: 'Use a map', tradeoffs: '' },
+    { approach: 'Use a list', tradeoffs: 'slower' },
+  ];
+  expect(await page({ alternatives })).toContain('<li>Use a map</li><li>Use a list\nTrade-offs: slower</li>');
+});

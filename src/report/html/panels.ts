@@ -2,7 +2,14 @@ import { tally } from '../../core/collections.js';
 import type { Finding } from '../../core/finding.js';
 import type { FixAttempt, Report } from '../../core/report.js';
 import { excusedList } from '../excuses.js';
-import { agreementTable, describeReviewer, fixHeadline, OWN_FAMILY_NOTE, severityCounts } from '../facts.js';
+import {
+  agreementTable,
+  alternativeTexts,
+  describeReviewer,
+  fixHeadline,
+  OWN_FAMILY_NOTE,
+  severityCounts,
+} from '../facts.js';
 import { filesWith, pathText, stillOpen } from '../labels.js';
 import { patchLines } from '../patch.js';
 import { SCORECARD_RULE, scoreAreas } from '../scorecard.js';
@@ -97,9 +104,8 @@ function lists(titled: Record<string, readonly string[]>): Content {
   return panels.length > 0 && html`<div class="lists">${panels}</div>`;
 }
 
-export function advice({ strengths, alternatives }: Report): Content {
-  const approaches = alternatives.map(({ approach, tradeoffs }) => `${approach}\nTrade-offs: ${tradeoffs}`);
-  return lists({ Strengths: strengths, Alternatives: approaches });
+export function advice(report: Report): Content {
+  return lists({ Strengths: report.strengths, Alternatives: alternativeTexts(report) });
 }
 
 export function coverage(report: Report): Content {

@@ -4,6 +4,7 @@ import { clip, oneLine } from '../../core/text.js';
 import { excusedCount } from '../excuses.js';
 import {
   agreementTable,
+  alternativeTexts,
   auditFacts,
   changeFacts,
   fixHeadline,
@@ -117,9 +118,7 @@ export function answerLines({ questions = [], summary }: Report, view: View): st
 }
 
 export function adviceLines(report: Report, view: View): string[] {
-  const alternatives = report.alternatives.map(({ approach, tradeoffs }) =>
-    tradeoffs ? `${approach}\nTrade-offs: ${tradeoffs}` : approach,
-  );
+  const alternatives = alternativeTexts(report);
   return spaced([bulletLines('Strengths', report.strengths, view), bulletLines('Alternatives', alternatives, view)]);
 }
 
