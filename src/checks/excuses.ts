@@ -14,7 +14,7 @@ export interface Grounds {
   /** The lines with a marker in any file of the base, trimmed. */
   markedInBase?(): Promise<ReadonlySet<string>>;
   /** Whether a person is committing, or has committed, the marked line with this key. */
-  isVouchedFor?(key: string): boolean;
+  isCommittedByPerson?(key: string): boolean;
   /** The reason for which the commit hook let this very thing through under the `allow` of its day. */
   allowedAtCommit?(key: string): string | undefined;
 }
@@ -54,7 +54,7 @@ export async function applyExcuses(
     if (reason !== undefined) return { ...place, by: 'allow', reason, key };
     if (!isMarked(hit)) return null;
     const marker = { ...place, by: 'marker', key: digest(lines) } as const;
-    if (grounds.isVouchedFor?.(marker.key)) return { ...marker, reason: 'a person committed this line' };
+    if (grounds.isCommittedByPerson?.(marker.key)) return { ...marker, reason: 'a person committed this line' };
     const inBase = await grounds.markedInBase?.();
     return lines.every((line) => inBase?.has(line)) ? { ...marker, reason: 'the base has this line', key: null } : null;
   };

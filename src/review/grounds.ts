@@ -8,11 +8,15 @@ export type Asker = Pick<Context, 'repo'> & Partial<Pick<Context, 'ledger'>>;
 export type Asked = Pick<Request, 'change' | 'personCommits' | 'previous'>;
 
 /** Whether a person stands behind the marked line with this key. Nobody does in a pull request. */
-export function isVouchedFor({ ledger }: Asker, { change, personCommits, previous }: Asked, key: string): boolean {
+export function isCommittedByPerson(
+  { ledger }: Asker,
+  { change, personCommits, previous }: Asked,
+  key: string,
+): boolean {
   if (change.snapshot.kind === 'pr') return false;
   // A fix keeps the markers of the commit that it mends, and gains none of its own.
-  const wasVouchedFor = previous?.review.excused?.some((excuse) => excuse.key === key);
-  return !!(personCommits || wasVouchedFor || ledger?.excuses.find(key));
+  const wasExcused = previous?.review.excused?.some((excuse) => excuse.key === key);
+  return !!(personCommits || wasExcused || ledger?.excuses.find(key));
 }
 
 export function groundsFor(asker: Asker, asked: Asked): Grounds {
@@ -24,7 +28,7 @@ export function groundsFor(asker: Asker, asked: Asked): Grounds {
   let marked: Promise<Set<string>> | undefined;
   return {
     markedInBase: () => (marked ??= linesHolding(repo, tree, MARKERS)),
-    isVouchedFor: (key) => isVouchedFor(asker, asked, key),
+    isCommittedByPerson: (key) => isCommittedByPerson(asker, asked, key),
     // A push is judged under the config from before its first commit, which may be the one that added the entry.
     allowedAtCommit: (key) => (kind === 'push' ? ledger?.excuses.find(key)?.reason : undefined),
   };

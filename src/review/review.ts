@@ -4,7 +4,7 @@ import type { Known } from '../ledger/ledger.js';
 import type { Attempt, Excuse, Review } from '../store/shapes.js';
 import { runCommands } from './commands.js';
 import type { Context } from './context.js';
-import { isVouchedFor } from './grounds.js';
+import { isCommittedByPerson } from './grounds.js';
 import { type Policy, readPolicy } from './policy.js';
 import type { Request } from './request.js';
 import { judge, type Reviewed, unreadReview, weigh } from './reviewed.js';
@@ -66,8 +66,9 @@ async function lookUp(ctx: Context, request: Request, { query }: Policy): Promis
   if (options.cache === false || options.offline || request.isQueued) return { previous: request.previous };
   const known = rules.cache === 'review' ? await ledger.lookUp(query, options.questions) : {};
   // A review that took a person's word for a marker is no answer for someone else.
-  const isUnvouched = ({ by, key }: Excuse): boolean => by === 'marker' && !!key && !isVouchedFor(ctx, request, key);
-  if (known.review?.excused?.some(isUnvouched)) return {};
+  const isUntrusted = ({ by, key }: Excuse): boolean =>
+    by === 'marker' && !!key && !isCommittedByPerson(ctx, request, key);
+  if (known.review?.excused?.some(isUntrusted)) return {};
   if (known.review) return known;
   const previous = request.previous ?? (turn && (await ledger.lastAttempt(query, turn))) ?? known.previous;
   return { ...known, previous: previous ?? request.passed };

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { validateLayer } from '../../src/config/validate.js';
 import { globMatcher } from '../../src/core/glob.js';
-import { isVouchedFor } from '../../src/review/grounds.js';
+import { isCommittedByPerson } from '../../src/review/grounds.js';
 import { APPROVE } from '../support/cart.mjs';
 import { InProcessSandbox } from '../support/in-process.mjs';
 import { check, diffOf, githubToken, privateKey } from './support.js';
@@ -140,8 +140,8 @@ describe('a marker', () => {
 
   test('counts for nothing in a pull request, whoever committed it here', async () => {
     const asker = { repo: {}, ledger: { excuses: { find: () => ({}) } } };
-    const vouched = (kind) => isVouchedFor(asker, { change: { snapshot: { kind } } }, 'key');
-    expect(['push', 'pr'].map(vouched)).toEqual([true, false]);
+    const counts = (kind) => isCommittedByPerson(asker, { change: { snapshot: { kind } } }, 'key');
+    expect(['push', 'pr'].map(counts)).toEqual([true, false]);
   });
 
   test('covers only its own line', async () => {
