@@ -52,8 +52,8 @@ function pairing(report: Report, audience: Audience): string {
 /** What was reviewed and by whom: "staged", "3 files +42 −7", "claude → codex". */
 export function changeFacts(report: Report, audience: Audience): string[] {
   const { files, added, removed } = report.stat;
-  const neverCounted = !report.complete && added + removed === 0;
-  const lines = report.target.kind === 'audit' || neverCounted ? '' : ` +${added} −${removed}`;
+  // None may also mean that they were never counted.
+  const lines = report.target.kind === 'audit' || added + removed === 0 ? '' : ` +${added} −${removed}`;
   return [
     oneLine(report.target.label, 80),
     files > 0 ? plural(files, 'file') + lines : '',

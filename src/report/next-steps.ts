@@ -56,8 +56,8 @@ export function waysToSkip(trigger: Report['trigger'], byAgent: boolean): string
 function afterFailure(report: Report, { byAgent }: Situation): string[] {
   if (byAgent) return ['No review was possible. Stop and ask the person; do not work around the hook.'];
   const skip = waysToSkip(report.trigger, byAgent);
-  // With no reviewer at fault, the reason names its own remedy, and a retry alone would end the same way.
-  if (!report.reviewers.some(({ error }) => error)) return skip;
+  // Unless a reviewer ran and failed, the report names the remedy, and a retry alone would end the same way.
+  if (!report.reviewers.some(({ error }) => error && error.code !== 'CLI_NOT_FOUND')) return skip;
   const command = GIT_COMMANDS[report.trigger];
   const kept = report.files.some(({ status }) => status === 'reviewed') ? ' (it sends only what is left)' : '';
   return [

@@ -209,3 +209,9 @@ test('the log has a line for each run, bypasses included', () => {
   ]);
   expect(renderLog([], PERSON)).toBe('No runs yet.\n');
 });
+
+test('lines that were never counted are not shown as none', async () => {
+  const output = await text({ stat: { files: 1, added: 0, removed: 0 } });
+  expect(output).toContain('1 file');
+  expect(output).not.toContain('+0');
+});

@@ -42,3 +42,11 @@ test("with only the author's own family it says how to get a review, and self-re
   box.configure({ allowSelfReview: true });
   expect((await box.reviewgate(['run'])).stdout).toMatch(/APPROVE .*claude → mine \(self-review\)/);
 });
+
+test('with no reviewer installed, it does not advise a retry', async () => {
+  const { box } = staged({});
+  box.configure({ reviewers: ['codex'] });
+  const { stdout } = await box.reviewgate(['run']);
+  expect(stdout).toContain('install codex');
+  expect(stdout).not.toMatch(/retry/i);
+});
