@@ -1,3 +1,4 @@
+import type { CommandResult } from '../checks/commands.js';
 import type { Finding } from '../core/finding.js';
 import { oneLine } from '../core/text.js';
 import type { Repo } from '../git/repo.js';
@@ -5,7 +6,6 @@ import { withScratch } from '../git/scratch.js';
 import type { Model } from '../models/types.js';
 import { fixPrompt } from '../prompt/prompts.js';
 import { Caller } from '../review/caller.js';
-import type { CommandResult } from '../review/checkout.js';
 import type { Context } from '../review/context.js';
 import { loadDiff } from '../review/diff.js';
 import type { Request } from '../review/request.js';

@@ -1,3 +1,4 @@
+import type { CommandResult } from '../checks/commands.js';
 import type { ModelError } from '../core/errors.js';
 import type { Finding } from '../core/finding.js';
 import { type FixAttempt, type FixResult, PASSED_REREVIEW } from '../core/report.js';
@@ -7,7 +8,6 @@ import type { Repo } from '../git/repo.js';
 import { chooseFixers } from '../models/choose.js';
 import type { Model } from '../models/types.js';
 import { describeFailures, firstAnswer } from '../review/caller.js';
-import type { CommandResult } from '../review/checkout.js';
 import type { Context } from '../review/context.js';
 import type { Change } from '../review/request.js';
 import type { Reviewed } from '../review/reviewed.js';

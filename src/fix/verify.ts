@@ -1,10 +1,11 @@
+import type { CommandResult } from '../checks/commands.js';
 import { detectProject } from '../checks/detect.js';
 import { withoutSecrets } from '../checks/mask.js';
 import { decodeText } from '../core/encoding.js';
 import { readFiles } from '../git/objects.js';
 import type { Repo } from '../git/repo.js';
 import { treeEntries } from '../git/tree.js';
-import { type CommandResult, failuresOn } from '../review/checkout.js';
+import { failuresOn } from '../review/checkout.js';
 import type { Context } from '../review/context.js';
 
 export async function readTexts(repo: Repo, tree: string, paths: string[]): Promise<Map<string, string>> {

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { runCommands } from '../checks/commands.js';
+import { type CommandResult, runCommands } from '../checks/commands.js';
 import type { Masker } from '../checks/mask.js';
 import { decodeText } from '../core/encoding.js';
 import { pathInside } from '../core/paths.js';
@@ -12,8 +12,6 @@ import { withScratch } from '../git/scratch.js';
 import type { Context } from './context.js';
 import type { MaskedDiff } from './diff.js';
 import type { Request } from './request.js';
-
-export type CommandResult = Awaited<ReturnType<typeof runCommands>>[number];
 
 /** What a model may look at: a tree, if there is one, and the masked text of its files that hold secrets. */
 export interface Checkout {
