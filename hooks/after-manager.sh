@@ -3,7 +3,9 @@
 # It runs that script to its end, so that the edits which the manager hides are back, and then runs the gate.
 hook=${0##*/}
 state=${0%/*}/../reviewgate
-[ "${REVIEWGATE_FOLLOWS-}" != "$hook $PWD" ] || return 0
+! @DOES_GATE_FOLLOW@ || return 0
+user_path=$PATH
+@ABSOLUTE_PATH@
 
 # What skips the gate's entry in the manager's config skips the gate.
 is_skipped() {
@@ -16,17 +18,17 @@ is_skipped() {
   fi
   return 1
 }
-[ "${1-}" = --probe ] || ! is_skipped || return 0
+[ "${1-}" = --probe ] || ! is_skipped || { PATH=$user_path && return 0; }
 
 # Where the files went that were saved during a review which was interrupted inside the manager.
 note=$state/saved-edits.unread
 [ "${1-}" = --probe ] || [ ! -f "$note" ] || { cat "$note" >&2 && rm "$note"; }
 
 run_manager() {
-  REVIEWGATE_FOLLOWS="$hook $PWD" "$0" "$@"
+  PATH=$user_path @GATE_FOLLOWS@ "$0" "$@"
   code=$?
   # lefthook writes its script again, while it runs, when its config has changed.
-  grep -qs reviewgate/after/ "$0" || sh "$state/after/restore" "$0"
+  grep -qs reviewgate/after/ "$0" || /bin/sh "$state/after/restore" "$0"
   return $code
 }
 
@@ -49,4 +51,4 @@ REFS
 else
   run_manager "$@" || exit
 fi
-exec sh "$state/run" "$hook" "$@"
+exec /bin/sh "$state/run" "$hook" "$@"

@@ -5,7 +5,9 @@
 # Where `install` saw Node, reviewgate and the model CLIs: a GUI client has none of them on its PATH.
 node=@NODE@
 program=@PROGRAM@
-REVIEWGATE_PATH=@FOLDERS@
+folders=@FOLDERS@
+# The same folders for Node, which on Windows spells and separates them in another way.
+REVIEWGATE_PATH=@NODE_FOLDERS@
 export REVIEWGATE_PATH
 # Set for a global installation, which an upgrade under pnpm or nvm puts in a new folder.
 follow_path=@FOLLOW@
@@ -14,8 +16,11 @@ spare=@SPARE@
 pnp_file=@PNP@
 pnp_project=@PROJECT@
 
+hook=$1
+@ABSOLUTE_PATH@
+
 # A script further out runs the gate when this step is over.
-if [ "${REVIEWGATE_FOLLOWS-}" = "$1 $PWD" ]; then
+if @DOES_GATE_FOLLOW@; then
   [ "${2-}" != --manager ] || echo "reviewgate: the review comes after the other hooks" >&2
   exit 0
 fi
@@ -28,7 +33,7 @@ if [ "${2-}" = --manager ] && [ "${4-}" != --probe ]; then
     echo "reviewgate: the review is left to this clone's own $1 hook" >&2
     exit 0
   fi
-  sh "${0%/*}/after/restore" "$script" 2>/dev/null
+  /bin/sh "${0%/*}/after/restore" "$script" 2>/dev/null
 fi
 
 # Gemini's hook comes before every shell command, and only two of those are the gate's business.
@@ -37,6 +42,7 @@ leave_other_commands() {
   case $(cat) in *git*commit* | *git*push*) ;; *) exit 0 ;; esac
 }
 
+case " ${GIT_CONFIG_PARAMETERS-}" in *" 'reviewgate.skip'='true'"*) REVIEWGATE=0 ;; esac
 if [ "${REVIEWGATE-}" = 0 ]; then
   leave_other_commands "$1"
   echo "reviewgate: $1 skipped (REVIEWGATE=0)" >&2
@@ -47,13 +53,13 @@ if [ "${REVIEWGATE-}" = 0 ]; then
   exit 0
 fi
 
-# Takes the script behind the first `reviewgate` on PATH: npm makes a link to it, and pnpm a shell script that names it.
+# Takes the script behind the first `reviewgate` on PATH: a link to it, or a shell script that names it (pnpm; npm on Windows).
 # shellcheck disable=SC2016
 use_program_on_path() {
-  folders=$PATH:
-  while [ -n "$folders" ]; do
-    folder=${folders%%:*} folders=${folders#*:}
-    case $folder in */node_modules/.bin) continue ;; /*) ;; *) continue ;; esac
+  rest=$PATH:
+  while [ -n "$rest" ]; do
+    folder=${rest%%:*} rest=${rest#*:}
+    case $folder in */node_modules/.bin) continue ;; esac
     [ -f "$folder/reviewgate" ] || continue
     found=
     {
@@ -62,20 +68,21 @@ use_program_on_path() {
         '#!/usr/bin/env node') found=$folder/reviewgate ;;
         '#!'*sh)
           while read -r line; do
-            case $line in *'"$basedir/'*'/reviewgate.js"'*) found=${line##*'"$basedir/'} ;; esac
+            case $line in *'"$basedir'*'/reviewgate.js"'*) found=${line##*'"$basedir'} found=${found#*/} ;; esac
           done
           found=$folder/${found%%'"'*}
           ;;
       esac
     } <"$folder/reviewgate"
     [ -f "$found" ] || continue
-    [ "$found" -ef "$program" ] || [ ! -x "$folder/node" ] || node=$folder/node
+    [ "$found" -ef "$program" ] && return
+    [ ! -x "$folder/node" ] || node=$folder/node
     program=$found
     return
   done
 }
 
-PATH=$PATH:$REVIEWGATE_PATH
+PATH=$PATH${folders:+:$folders}
 [ -z "$follow_path" ] || use_program_on_path
 [ -f "$program" ] || program=$spare
 [ -x "$node" ] || node=$(command -v node)

@@ -126,6 +126,7 @@ test.each(Object.keys(MANAGERS))("%s: version 0.1.0's entry still gates, and ins
   await commit('// first\n');
   await must(box, ['reviewgate', 'doctor']);
   await must(box, ['reviewgate', 'install']);
+  expect(box.read(config)).not.toContain('$PATH:');
   box.git('add', '.');
   expect(await commit('// second\n')).toContain('// unstaged');
   expect(box.read(join(box.home, 'linted'))).toBe('lint\nlint\n');

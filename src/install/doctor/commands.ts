@@ -1,6 +1,7 @@
 // What the config's `checks` would go without. They are not run: they may take minutes, or write.
 import { runCommands } from '../../checks/commands.js';
 import type { Config } from '../../config/types.js';
+import { CHECKS_RUN_IN_SH } from '../../core/platform/hook-shells.js';
 import type { Repo } from '../../git/repo.js';
 import { describeLacking } from '../../git/scratch/local-content.js';
 import { withScratch } from '../../git/scratch.js';
@@ -12,7 +13,8 @@ function neededProgram(command: string): string[] {
 }
 
 async function missingPrograms({ root: cwd, env }: Repo, commands: readonly string[]): Promise<Check[]> {
-  if (process.platform === 'win32') return [];
+  // cmd.exe has no way to ask about its built-in commands.
+  if (!CHECKS_RUN_IN_SH) return [];
   const programs = [...new Set(commands.flatMap(neededProgram))];
   const lookUps = programs.map((program) => `command -v ${program}`);
   const results = await runCommands(lookUps, { cwd, env, timeoutMs: 60_000 });

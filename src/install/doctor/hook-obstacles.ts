@@ -4,7 +4,8 @@ import { existsSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import type { Env } from '../../core/env.js';
 import { findExecutable } from '../../core/platform/programs.js';
-import { shellQuote } from '../../core/text.js';
+import { typed } from '../../core/platform/spelling.js';
+import { system } from '../../core/platform/system.js';
 import { runGit } from '../../git/run.js';
 import { openTextFile } from '../edit/text-file.js';
 import { hidingManager, runsAfterManager } from '../hooks/after-manager.js';
@@ -38,7 +39,7 @@ const offSwitch: FindObstacle = (place, hook, env) => {
     SKIP_SIMPLE_GIT_HOOKS: env.SKIP_SIMPLE_GIT_HOOKS === '1' && script.includes('SKIP_SIMPLE_GIT_HOOKS'),
   };
   const [name] = Object.entries(switches).find(([, isSet]) => isSet) ?? [];
-  return name ? { detail: `${name}=${env[name]} is set, so the gate is skipped`, mend: `unset ${name}` } : null;
+  return name ? { detail: `${name}=${env[name]} is set, so the gate is skipped`, mend: typed.unset(name) } : null;
 };
 
 const missingInterpreter: FindObstacle = (place, hook, env) => {
@@ -47,7 +48,7 @@ const missingInterpreter: FindObstacle = (place, hook, env) => {
     const [, first = '', second = ''] = /^#! *(\S+)(?: +(\S+))?/.exec(openTextFile(path).text) ?? [];
     const program = basename(first) === 'env' && !second.startsWith('-') ? second : first;
     // Git for Windows finds an interpreter by rules of its own.
-    if (!program || process.platform === 'win32' || findExecutable(program, env, place.repo.root)) continue;
+    if (!program || !system.hasExecutableBit || findExecutable(program, env, place.repo.root)) continue;
     const shown = shownPath(place.repo.root, path);
     return { detail: `${shown} needs ${program}, which is not installed`, mend: `Install it, or remove ${shown}.` };
   }
@@ -68,7 +69,7 @@ const preCommitRefuses: FindObstacle = async (place, hook, env) => {
   }
   const { exitCode } = await runGit(place.repo, ['diff', '--quiet', '--no-ext-diff', '--', config], { okCodes: 'any' });
   if (exitCode !== 1) return null;
-  return { detail: `pre-commit refuses to run while ${config} is unstaged`, mend: `git add ${shellQuote(config)}` };
+  return { detail: `pre-commit refuses to run while ${config} is unstaged`, mend: `git add ${typed.word(config)}` };
 };
 
 /** With no lefthook its script passes, unless `assert_lefthook_installed` has put an `exit 1` there. */

@@ -4,6 +4,7 @@ import { delimiter, join } from 'node:path';
 import { type Env, omitVariables } from '../../core/env.js';
 import { userCacheDir } from '../../core/paths.js';
 import { runProcess } from '../../core/platform/process-group.js';
+import { pathForSh } from '../../core/platform/spelling.js';
 import { openTextFile } from '../edit/text-file.js';
 import { runsAfterManager } from '../hooks/after-manager.js';
 import { PROBE, portableEntry } from '../hooks/entry.js';
@@ -29,23 +30,24 @@ export function commitEnv(env: Env): Env {
 
 /** The hook itself where it knows to pass over the user's commands; else as much of it as can run without them. */
 function probeCommand(place: HooksPlace, hook: HookName, scratch: () => string): string[] {
-  const byGit = ['git', 'hook', 'run', hook, '--', PROBE];
+  // Not `git hook run`: git 2.34 lacks it, and a newer one also runs the hooks that its config defines.
+  const itself = ['sh', '-c', `"$0" ${PROBE}`, pathForSh(join(place.dir, hook))];
   const entry = portableEntry(`${hook} ${PROBE}`);
   const script = activeScript(place, hook);
   const isSafe = (own: string): boolean => own.includes(PROBE) || !earlierHook(place.dir, hook);
-  if (isOwnHook(script) && isSafe(script)) return byGit;
-  if (runsAfterManager(place, hook) || startsOnlyGateWhenProbed(script, hook)) return byGit;
+  if (isOwnHook(script) && isSafe(script)) return itself;
+  if (runsAfterManager(place, hook) || startsOnlyGateWhenProbed(script, hook)) return itself;
 
   const legacy = join(place.dir, `${hook}.legacy`);
   if (runsBeforePreCommit(place, hook) && isSafe(openTextFile(legacy).text)) return [legacy, PROBE];
 
   const husky = huskyFolder(place);
   if (husky && husky !== place.dir && findHusky(place)?.runs(hook)) {
-    if (startsOnlyGateWhenProbed(openTextFile(join(husky, hook)).text, hook)) return byGit;
+    if (startsOnlyGateWhenProbed(openTextFile(join(husky, hook)).text, hook)) return itself;
     const copy = scratch();
     cpSync(place.dir, join(copy, '_'), { recursive: true });
     writeFileSync(join(copy, hook), entry);
-    return ['sh', join(copy, '_', hook)];
+    return ['sh', pathForSh(join(copy, '_', hook))];
   }
   // simple-git-hooks reads its off switch and the user's rc file first.
   const preamble = /^[\s\S]*\$SIMPLE_GIT_HOOKS_RC"\nfi\n/.exec(script)?.[0] ?? '';

@@ -2,6 +2,7 @@
 // https://github.com/git-lfs/git-lfs/blob/main/lfs/hook.go. So whatever takes it for the gate uploads them too.
 import { runProcess } from '../../core/platform/process-group.js';
 import type { GitPlace } from '../../git/run.js';
+import { ABSOLUTE_PATH } from './shell-code.js';
 
 // `git lfs migrate` makes objects in a clone that has no filter set up.
 const IS_IN_USE =
@@ -10,6 +11,9 @@ const IS_IN_USE =
 
 /** A shell command that takes pre-push's arguments and stdin. It does nothing in a clone with no LFS objects. */
 export const UPLOAD_LFS_OBJECTS = `! ${IS_IN_USE} || git lfs pre-push "$@"`;
+
+/** The same among the project's own commands, whose PATH is left as it is. */
+export const UPLOAD_LFS_ENTRY = `(${ABSOLUTE_PATH}; ${UPLOAD_LFS_OBJECTS})`;
 
 export function uploadsLfsObjects(script: string): boolean {
   return /^[^#\n]*lfs pre-push/m.test(script);

@@ -1,9 +1,10 @@
 // Where the hooks will find reviewgate. Its real path is not enough: an upgrade may move it, and a cache may drop it.
 import { existsSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { delimiter, dirname, isAbsolute, join, sep } from 'node:path';
+import { basename, dirname, isAbsolute, join, sep } from 'node:path';
 import type { Env } from '../../core/env.js';
 import { packageFile } from '../../core/paths.js';
+import { pathFolders } from '../../core/platform/programs.js';
 import { openTextFile } from '../edit/text-file.js';
 
 const SCRIPT = join('bin', 'reviewgate.js');
@@ -23,11 +24,15 @@ export const spareFolder = (parent: string): string => join(parent, 'program');
 
 const isThisProgram = (path: string): boolean => existsSync(path) && realpathSync(path) === realpathSync(thisProgram());
 
-/** PATH without the folders that npx, pnpm and Yarn add for the one command that they run. */
+/** Yarn and bun put a `node` in the temp directory for the command that they run. Later, anyone could. */
+export function isTemporary(folder: string, env: Env): boolean {
+  return folder === env.BERRY_BIN_FOLDER || /^(yarn--\d|bun-node)/.test(basename(folder));
+}
+
+/** PATH without the folders that package managers add for the one command that they run. */
 export function lastingPath(env: Env): string[] {
-  const isAdded = (folder: string): boolean =>
-    folder === env.BERRY_BIN_FOLDER || /node_modules[\\/]\.bin[\\/]?$/.test(folder);
-  return (env.PATH ?? env.Path ?? '').split(delimiter).filter((folder) => !isAdded(folder));
+  const isAdded = (folder: string): boolean => isTemporary(folder, env) || /node_modules[\\/]\.bin[\\/]?$/.test(folder);
+  return pathFolders(env).filter((folder) => !isAdded(folder));
 }
 
 /** pnpm points `node_modules/reviewgate` at each new version, and keeps the old ones. */
@@ -42,7 +47,7 @@ function isOnPath(env: Env): boolean {
   const folder = lastingPath(env).find((each) => isAbsolute(each) && existsSync(join(each, 'reviewgate')));
   if (!folder) return false;
   const command = join(folder, 'reviewgate');
-  const named = /"\$basedir\/([^"]*\/reviewgate\.js)"/.exec(openTextFile(command).text)?.[1];
+  const named = /"\$basedir\w*\/([^"]*\/reviewgate\.js)"/.exec(openTextFile(command).text)?.[1];
   return isThisProgram(named ? join(folder, named) : command);
 }
 

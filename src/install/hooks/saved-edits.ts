@@ -1,9 +1,11 @@
 // An entry in a manager's config runs while that manager hides unstaged edits. If a file that is saved meanwhile
 // clashes with them, pre-commit, lefthook and lint-staged reset tracked files, and the new text is gone.
-import { existsSync, lstatSync, mkdirSync, readFileSync, renameSync, watch, writeFileSync } from 'node:fs';
+import { existsSync, lstatSync, mkdirSync, readFileSync, watch, writeFileSync } from 'node:fs';
 import { dirname, join, posix, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { systemCode } from '../../core/errors.js';
+import { rename } from '../../core/platform/files.js';
+import { system } from '../../core/platform/system.js';
 import type { Repo } from '../../git/repo.js';
 import { git } from '../../git/run.js';
 
@@ -20,7 +22,7 @@ export const unreadNotePath = (repo: Repo): string => join(repo.stateDir, 'saved
 /** Calls `onSave` as soon as one of `files` is written, where the system can tell. */
 function watchFiles(root: string, files: string[], signal: AbortSignal, onSave: (name: string) => void): void {
   const tracked = new Set(files);
-  const recursive = process.platform !== 'linux';
+  const recursive = system.watchesTrees;
   const folders = recursive ? ['.'] : [...new Set(files.map((name) => posix.dirname(name)))];
   for (const folder of folders.slice(0, MOST_WATCHED_FOLDERS)) {
     try {
@@ -120,7 +122,7 @@ export class SavedEdits {
       while (existsSync(`${path}.~${number}~`)) number++;
       // After Ctrl-C, the newest text may be what the manager has put back.
       if (this.interrupted.aborted) path = `${path}.~${number}~`;
-      else renameSync(path, `${path}.~${number}~`);
+      else rename(path, `${path}.~${number}~`);
     }
     if (!existsSync(path)) writeFileSync(path, content);
     this.stamps.set(name, stamp);

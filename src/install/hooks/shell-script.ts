@@ -4,8 +4,9 @@ import { basename } from 'node:path';
 import { withBlock, withoutBlock } from '../edit/marked-block.js';
 import { openTextFile, removeFile } from '../edit/text-file.js';
 import { callsGate, inTurn, PROBE, portableEntry } from './entry.js';
-import { UPLOAD_LFS_OBJECTS, uploadsLfsObjects } from './lfs.js';
+import { UPLOAD_LFS_ENTRY, uploadsLfsObjects } from './lfs.js';
 import type { HookName } from './names.js';
+import { doesGateFollow, gateFollows } from './shell-code.js';
 
 const NEW_SCRIPT = '#!/bin/sh\n';
 
@@ -22,13 +23,13 @@ const header = (text: string): string => /^(#!.*\n)?(\n*\. .*\/husky\.sh"?\n)?/.
 
 function withGate(text: string, hook: HookName, runSelf: string): string {
   // The variable also tells any other entry of the gate, further in, that it has nothing to do.
-  const rest = `REVIEWGATE_FOLLOWS="${hook} $PWD" ${runSelf} "$@"`;
-  const lfs = hook === 'pre-push' && !uploadsLfsObjects(text) ? [UPLOAD_LFS_OBJECTS] : [];
+  const rest = `${gateFollows(hook)} ${runSelf} "$@"`;
+  const lfs = hook === 'pre-push' && !uploadsLfsObjects(text) ? [UPLOAD_LFS_ENTRY] : [];
   const unlessProbed = (step: string): string => `{ [ "\${1-}" = ${PROBE} ] || ${step}; }`;
   const steps = [...[rest, ...lfs].map(unlessProbed), `exec ${portableEntry(`${hook} "$@"`)}`];
   const body = [
     '# Runs the rest of this file first, however it ends, and then the gate.',
-    `if [ "\${REVIEWGATE_FOLLOWS-}" != "${hook} $PWD" ]; then`,
+    `if ! ${doesGateFollow(hook)}; then`,
     `  ${inTurn(hook, steps, '\n    ')}`,
     '  exit',
     'fi',

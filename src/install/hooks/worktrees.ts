@@ -26,7 +26,8 @@ function gateWorktree(place: HooksPlace, hooks: readonly HookName[]): void {
 }
 
 async function huskyWorktrees(repo: Repo): Promise<HooksPlace[]> {
-  const fields = (await git(repo, ['worktree', 'list', '--porcelain', '-z'])).split('\0');
+  // git 2.34 has no `-z` here.
+  const fields = (await git(repo, ['worktree', 'list', '--porcelain'])).split('\n');
   const folders = fields.filter((field) => field.startsWith('worktree ')).map((field) => field.replace(/^\S+ /, ''));
   const places: HooksPlace[] = [];
   for (const folder of folders.filter((each) => existsSync(each))) {

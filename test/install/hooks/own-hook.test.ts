@@ -156,7 +156,7 @@ test('a program that has moved is found in node_modules, then on PATH; one that 
     rmSync(path);
   }
   expect(box.calls()).toHaveLength(2);
-  box.write({ [HOOK]: box.read(HOOK).replace(/^REVIEWGATE_PATH=.*/m, `REVIEWGATE_PATH=${box.bin}`) });
+  box.write({ [HOOK]: box.read(HOOK).replace(/^folders=.*/m, `folders=${box.bin}`) });
   const result = await box.change();
   expect(result.code).toBe(1);
   expect(result.stderr).toContain('NOT REVIEWED: reviewgate is no longer where it was installed');

@@ -5,7 +5,7 @@ import { openTextFile } from '../../edit/text-file.js';
 import { toml } from '../../edit/toml.js';
 import { yaml } from '../../edit/yaml.js';
 import { AFTER_FILE } from '../after-manager.js';
-import { callsGate, portableEntry } from '../entry.js';
+import { callsGate, portableEntry, withCurrentEntries } from '../entry.js';
 import type { HookName } from '../names.js';
 import { activeScript } from '../place.js';
 import { addToScript, removeFromScript } from '../shell-script.js';
@@ -59,7 +59,7 @@ export const findLefthook: FindManager = (place) => {
       const { path, value } = ENTRIES[hook];
       const file = openTextFile(config);
       if (!file.text.includes(hook) && hasForeignHook(place, hook, SIGNATURE)) return [];
-      if (!isListed(hook)) file.save(format.set(file.text, config, path, value));
+      file.save(isListed(hook) ? withCurrentEntries(file.text) : format.set(file.text, config, path, value));
       if (hook === 'pre-push' && get(path) !== undefined) addToScript(pushScript(), hook);
       if (hook !== 'pre-commit') return [];
       if (get(RC) === undefined) {

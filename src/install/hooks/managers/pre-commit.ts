@@ -3,7 +3,7 @@ import { runProcess } from '../../../core/platform/process-group.js';
 import { openTextFile } from '../../edit/text-file.js';
 import { yaml } from '../../edit/yaml.js';
 import { hidingManager } from '../after-manager.js';
-import { callsGate, portableEntry } from '../entry.js';
+import { callsGate, portableEntry, withCurrentEntries } from '../entry.js';
 import type { HookName } from '../names.js';
 import { activeScript, type HooksPlace } from '../place.js';
 import { type FindManager, firstExisting } from './manager.js';
@@ -49,10 +49,14 @@ export const findPreCommit: FindManager = (place) => {
     runs: (hook) => hidingManager(activeScript(place, hook)) === 'pre-commit',
     hasGate,
     async add(hook) {
-      if (hasGate(hook)) return [];
-      const entry = { repo: 'local', hooks: [preCommitHook(hook, await stageName(hook, place))] };
       const file = openTextFile(config);
-      file.save(yaml.set(file.text, config, ['repos', repos().length], entry));
+      let edited = withCurrentEntries(file.text);
+      if (!hasGate(hook)) {
+        const entry = { repo: 'local', hooks: [preCommitHook(hook, await stageName(hook, place))] };
+        edited = yaml.set(edited, config, ['repos', repos().length], entry);
+      }
+      if (edited === file.text) return [];
+      file.save(edited);
       return ['pre-commit refuses to run while its config is unstaged: git add .pre-commit-config.yaml'];
     },
     remove(hook) {

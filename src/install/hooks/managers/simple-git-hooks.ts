@@ -1,8 +1,8 @@
 import { basename, join } from 'node:path';
 import { json } from '../../edit/json.js';
 import { openTextFile } from '../../edit/text-file.js';
-import { callsGate, inTurn, portableEntry } from '../entry.js';
-import { UPLOAD_LFS_OBJECTS, uploadsLfsObjects } from '../lfs.js';
+import { callsGate, inTurn, portableEntry, withCurrentEntries } from '../entry.js';
+import { UPLOAD_LFS_ENTRY, uploadsLfsObjects } from '../lfs.js';
 import type { HookName } from '../names.js';
 import { activeScript, type HooksPlace } from '../place.js';
 import { type FindManager, firstExisting, hasForeignHook, type Manager } from './manager.js';
@@ -15,7 +15,7 @@ const CONFIG_NAMES = [['cjs', 'js', 'mjs'], ['json']].flatMap((endings) =>
 
 /** The gate's step, after Git LFS's if `withLfs`. */
 function ourSteps(hook: HookName, withLfs: boolean): string[] {
-  return [...(withLfs ? [`{ ${UPLOAD_LFS_OBJECTS}; }`] : []), portableEntry(`${hook} "$@"`)];
+  return [...(withLfs ? [UPLOAD_LFS_ENTRY] : []), portableEntry(`${hook} "$@"`)];
 }
 
 function withGate(command: string, hook: HookName): string {
@@ -25,7 +25,8 @@ function withGate(command: string, hook: HookName): string {
   return inTurn(hook, [`( ${command}${/#|<</.test(command) ? '\n' : ' '})`, ...ours]);
 }
 
-function withoutGate(command: string, hook: HookName): string {
+function withoutGate(written: string, hook: HookName): string {
+  const command = withCurrentEntries(written);
   for (const ours of [ourSteps(hook, true), ourSteps(hook, false)]) {
     if (command === inTurn(hook, ours)) return '';
     const [before = '', after = ''] = inTurn(hook, ['( \0)', ...ours]).split('\0');
@@ -34,7 +35,7 @@ function withoutGate(command: string, hook: HookName): string {
       return command.slice(before.length, end - 1) + command.slice(end + after.length);
     }
   }
-  return command;
+  return written;
 }
 
 function findConfig(place: HooksPlace): string | undefined {
