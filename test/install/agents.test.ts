@@ -74,9 +74,16 @@ test.each([false, true])('the command in the settings hands its stdin to the gat
   expect(existsSync(file)).toBe(false);
 });
 
+test.each([false, true])('the command names no variable that Gemini would fill in (user: %s)', (user) => {
+  const { box, install } = withAgents(['gemini'], { user });
+  install();
+  const { command } = hookIn(box, join(user ? box.home : box.dir, '.gemini/settings.json'), 'BeforeTool');
+  expect(command.match(/\$(?!rg_|0|LASTEXITCODE)\w+|\$\{\w+(:-|\})/g)).toBeNull();
+});
+
 test('with the gate off or gone, only commits and pushes are recorded or stopped, and a Stop hook does not loop', async () => {
   const { box } = withAgents([]);
-  box.write({ run: box.launcher().replace(/^REVIEWGATE_PATH=.*/m, `REVIEWGATE_PATH=${box.bin}`) });
+  box.write({ run: box.launcher().replace(/^folders=.*/m, `folders=${box.bin}`) });
   const run = (hook, command, env) => box.exec(['sh', 'run', hook], { input: shellTool(command), env });
   for (const command of ['ls', 'git push']) await run('gemini-tool', command, { REVIEWGATE: '0' });
   expect(box.read('.git/reviewgate/skips.log')).toMatch(/^1\t\S+\tgemini-tool\n$/);

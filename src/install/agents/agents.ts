@@ -18,6 +18,8 @@ export interface AgentHook {
   timeout: number;
   /** What the agent runs the command with. */
   shell: string;
+  /** Whether on Windows it takes PowerShell instead, even where Git for Windows has brought that shell. */
+  prefersPowerShell: boolean;
   /** The setting in `file` that turns every hook off. */
   offSwitch?: { keys: string[]; value: boolean };
   /** What the user has still to do. */
@@ -48,6 +50,7 @@ export const GEMINI: Agent = {
     matcher: 'run_shell_command',
     timeout: TIMEOUT_SECONDS * 1000,
     shell: 'bash',
+    prefersPowerShell: true,
     offSwitch: { keys: ['hooksConfig', 'enabled'], value: false },
   },
 };
@@ -64,6 +67,7 @@ export const AGENTS: readonly Agent[] = [
       event: 'Stop',
       timeout: TIMEOUT_SECONDS,
       shell: 'sh',
+      prefersPowerShell: false,
       offSwitch: { keys: ['disableAllHooks'], value: true },
     },
   },
@@ -78,6 +82,7 @@ export const AGENTS: readonly Agent[] = [
       event: 'Stop',
       timeout: TIMEOUT_SECONDS,
       shell: 'sh',
+      prefersPowerShell: true,
       caveat: 'Codex skips a new hook, silently, until you have trusted it in Codex.',
     },
   },

@@ -2,10 +2,10 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomic } from '../../core/atomic.js';
 import { homeDir, userConfigDir } from '../../core/paths.js';
-import { shellQuote } from '../../core/text.js';
-import { portableEntry } from '../hooks/entry.js';
+import { pathForShAndNode } from '../../core/platform/hook-shells.js';
 import { shownPath } from '../hooks/status.js';
 import { AGENTS, type Agent, agentFolder, GEMINI, isPresent, type Scope, skillsFolder } from './agents.js';
+import { repositoryEntry, userEntry } from './entry.js';
 import { hasAgentHook, prepareAgentHook, removeAgentHook, settingsPath } from './hook-settings.js';
 import { removeSkills, writeSkills } from './skills.js';
 
@@ -13,10 +13,7 @@ const userLauncher = (scope: Scope): string => join(userConfigDir(scope.env), 'r
 const shown = (scope: Scope, path: string): string => (scope.root === null ? path : shownPath(scope.root, path));
 
 function commandFor({ hook }: Agent, scope: Scope): string {
-  if (scope.root !== null) return portableEntry(hook.name);
-  // sh exits 2 on a missing script, which an agent would take for a block.
-  const launcher = shellQuote(userLauncher(scope));
-  return `test ! -f ${launcher} || exec sh ${launcher} ${hook.name}`;
+  return scope.root === null ? userEntry(pathForShAndNode(userLauncher(scope)), hook.name) : repositoryEntry(hook.name);
 }
 
 /** Writes skills and hook settings for the agents that are present. Returns a line for each thing done. */

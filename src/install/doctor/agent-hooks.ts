@@ -3,6 +3,7 @@
 import { join } from 'node:path';
 import type { Env } from '../../core/env.js';
 import { UsageError } from '../../core/errors.js';
+import { systemPowerShell } from '../../core/platform/hook-shells.js';
 import type { Repo } from '../../git/repo.js';
 import { readJsonSettings, readText, valueAt } from '../../models/user-settings.js';
 import { AGENTS, type Agent, type Scope } from '../agents/agents.js';
@@ -32,7 +33,13 @@ function isUntrusted(agent: Agent, scope: Scope): boolean {
   return agent.name === 'codex' && !readText(config).includes(`${settingsPath(agent, scope)}:stop:`);
 }
 
-async function checkHook(agent: Agent, scope: Scope, scopes: Scope[], repo: Repo): Promise<Check[]> {
+async function checkHook(
+  agent: Agent,
+  scope: Scope,
+  scopes: Scope[],
+  repo: Repo,
+  powerShell: string[] | null,
+): Promise<Check[]> {
   const command = agentHookCommand(agent, scope);
   if (!command) return [];
   const { name, caveat } = agent.hook;
@@ -45,13 +52,19 @@ async function checkHook(agent: Agent, scope: Scope, scopes: Scope[], repo: Repo
   if (off) return found('fail', `${off} turns it off`, 'Take that setting out.');
   // Whatever followed the gate in such a command would get the argument, and the gate would review.
   if (!command.endsWith(` ${name}`)) return found('warn', 'not started, since the command does not end with the gate');
-  const result = await runProbe([agent.hook.shell, '-c', `${command} ${PROBE}`], repo.root, scope.env, EVENT);
+  const otherShell = agent.hook.prefersPowerShell ? powerShell : null;
+  const result = await runProbe(
+    [...(otherShell ?? [agent.hook.shell, '-c']), `${command} ${PROBE}`],
+    repo.root,
+    scope.env,
+    EVENT,
+  );
   if (result.reached === 'nothing') {
     const said = result.output.split('\n').slice(0, MOST_OUTPUT_LINES).join('\n');
     const flags = `${agent.hook.kind === 'stop' ? ' --on-stop' : ''}${scope.root === null ? ' --user' : ''}`;
     return found(
       'fail',
-      `started, it does not reach the gate${said && `:\n${said}`}`,
+      `started${otherShell ? ' in PowerShell' : ''}, it does not reach the gate${said && `:\n${said}`}`,
       `reviewgate install --agents${flags}`,
     );
   }
@@ -60,7 +73,7 @@ async function checkHook(agent: Agent, scope: Scope, scopes: Scope[], repo: Repo
     : [{ state: 'ok', name, detail: file }];
 }
 
-export async function agentHookChecks(repo: Repo, env: Env): Promise<Check[]> {
+export async function agentHookChecks(repo: Repo, env: Env, powerShell = systemPowerShell(env)): Promise<Check[]> {
   const scopes = [null, repo.root].map((root) => ({ root, env }));
   const checks = agentWarnings(repo, env).map((warning): Check => ({ state: 'warn', name: 'agents', ...warning }));
   for (const agent of AGENTS) {
@@ -70,7 +83,7 @@ export async function agentHookChecks(repo: Repo, env: Env): Promise<Check[]> {
         const isKnown = checks.some(({ detail }) => detail === error.message);
         return isKnown ? [] : [{ state: 'warn', name: 'agents', detail: error.message, mend: error.hint }];
       };
-      checks.push(...(await checkHook(agent, scope, scopes, repo).catch(damaged)));
+      checks.push(...(await checkHook(agent, scope, scopes, repo, powerShell).catch(damaged)));
     }
   }
   return checks;
