@@ -3,9 +3,7 @@
 const { existsSync } = require('node:fs');
 
 if (!existsSync(`${__dirname}/../dist/cli.js`)) {
-  console.error('reviewgate: this copy was never built (was it installed with --ignore-scripts?).');
-  console.error('Install it again without that flag, or run `npm run prepare` in its folder.');
-  process.exitCode = 3;
+  require('./unbuilt.js');
 } else if (process.argv[2] === 'hook' && process.argv.at(-1) === '--probe') {
   // `doctor` is asking which copy a hook starts. Printing the version shows that this Node can load it.
   console.log(`reviewgate probe: ${require('node:path').dirname(__dirname)}`);

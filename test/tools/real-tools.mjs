@@ -4,12 +4,22 @@ import { join } from 'node:path';
 import { PROJECT } from '../support/sandbox.mjs';
 import { findTool } from '../support/tools.mjs';
 
+const PACKAGES = join(PROJECT, 'test/tools/node_modules');
+const BUN = `@oven/bun-${process.platform}-${process.arch.replace('arm64', 'aarch64')}/bin/bun`;
+/** The two Yarns claim one name in `.bin`, and bun gets there only by its install script. */
+const NOT_IN_BIN = {
+  yarn: '@yarnpkg/cli-dist/bin/yarn.js',
+  'yarn-classic': 'yarn-classic/bin/yarn.js',
+  bun: BUN,
+  bunx: BUN,
+};
+
 /** Puts a real tool on the sandbox's PATH: from this folder's packages, else from the machine. */
-export function linkTool(box, name) {
-  const packaged = join(PROJECT, 'test/tools/node_modules/.bin', name);
+export function linkTool(box, name, as = name) {
+  const packaged = join(PACKAGES, NOT_IN_BIN[name] ?? `.bin/${name}`);
   const path = existsSync(packaged) ? packaged : findTool(name);
   if (!path) throw new Error(`This needs ${name}: install it with your package manager.`);
-  symlinkSync(path, join(box.bin, name));
+  symlinkSync(path, join(box.bin, as));
 }
 
 /** Runs a command that has to succeed, and returns what it printed. */
