@@ -3,11 +3,13 @@
 - id: reviewgate
   name: reviewgate
   entry: >-
-    sh -c 'gate="$(git rev-parse --git-common-dir 2>/dev/null)/reviewgate/run";
-    test -f "$gate" && exec sh "$gate" "$@";
-    PATH="$PATH:node_modules/.bin";
-    test "$REVIEWGATE" != 0 && command -v reviewgate >/dev/null && exec reviewgate hook "$@";
-    echo "reviewgate is off or not installed, so this was not reviewed" >&2'
+    sh -c 'IFS=:; rg_path=; for rg_dir in ${PATH-}; do case $rg_dir in (/*) rg_path=$rg_path$rg_dir:;; esac; done;
+    unset IFS; PATH=$rg_path/dev/null; IFS=;
+    rg_run=$(git rev-parse --git-common-dir 2>/dev/null)/reviewgate/run;
+    test -f $rg_run && exec /bin/sh $rg_run "$@";
+    rg_run=$(command -v reviewgate || echo node_modules/.bin/reviewgate);
+    test x${REVIEWGATE-} != x0 && test -x $rg_run && exec $rg_run hook "$@";
+    echo reviewgate is off or not installed, so this was not reviewed >&2'
     reviewgate pre-commit --manager pre-commit
   language: system
   stages: [commit]
@@ -17,11 +19,13 @@
 - id: reviewgate-push
   name: reviewgate
   entry: >-
-    sh -c 'gate="$(git rev-parse --git-common-dir 2>/dev/null)/reviewgate/run";
-    test -f "$gate" && exec sh "$gate" "$@";
-    PATH="$PATH:node_modules/.bin";
-    test "$REVIEWGATE" != 0 && command -v reviewgate >/dev/null && exec reviewgate hook "$@";
-    echo "reviewgate is off or not installed, so this was not reviewed" >&2'
+    sh -c 'IFS=:; rg_path=; for rg_dir in ${PATH-}; do case $rg_dir in (/*) rg_path=$rg_path$rg_dir:;; esac; done;
+    unset IFS; PATH=$rg_path/dev/null; IFS=;
+    rg_run=$(git rev-parse --git-common-dir 2>/dev/null)/reviewgate/run;
+    test -f $rg_run && exec /bin/sh $rg_run "$@";
+    rg_run=$(command -v reviewgate || echo node_modules/.bin/reviewgate);
+    test x${REVIEWGATE-} != x0 && test -x $rg_run && exec $rg_run hook "$@";
+    echo reviewgate is off or not installed, so this was not reviewed >&2'
     reviewgate pre-push --manager pre-commit
   language: system
   stages: [push]

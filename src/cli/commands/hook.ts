@@ -96,7 +96,7 @@ function besideManager(name: string, hook: Hook): Hook {
   return async (invocation, args, options) => {
     const { env } = invocation;
     // A script further out runs the gate when the manager is done: see hooks/run.sh.
-    if (env.REVIEWGATE_FOLLOWS === `${name} ${env.PWD}`) return EXIT.ok;
+    if (env.REVIEWGATE_FOLLOWS === name && env.REVIEWGATE_FOLLOWS_IN === env.PWD) return EXIT.ok;
     const manager = options.manager ?? (env.PRE_COMMIT === '1' ? 'pre-commit' : undefined);
     if (!manager) return hook(invocation, args, options);
     const { withEditsCopied } = await import('../hidden-edits.js');
