@@ -47,9 +47,7 @@ const manual = (page) => readFileSync(join(PROJECT, 'docs', page), 'utf8');
 
 /** The file and the text that the manual gives for an agent's sandbox. */
 function settingInManual(agent) {
-  const [, file, text] = new RegExp(`in \`(\\.${agent}/\\S+)\`.*:\n\n\`{3}\\w+\n([^\`]+)`).exec(
-    manual('getting-started.md'),
-  );
+  const [, file, text] = new RegExp(`in \`(\\.${agent}/\\S+)\`.*:\n\n\`{3}\\w+\n([^\`]+)`).exec(manual('agents.md'));
   return { [file]: text };
 }
 

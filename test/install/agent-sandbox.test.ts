@@ -30,7 +30,7 @@ test("a yes writes the manual's settings where git does not see them, and uninst
   expect(await install(box, 'y')).toMatch(/run anything outside its sandbox.*Written/s);
   expect(JSON.parse(box.read(claude.file))).toEqual(JSON.parse(claude.text));
   expect(box.read(codex.file)).toContain(codex.text);
-  const manual = readFileSync(join(PROJECT, 'docs/getting-started.md'), 'utf8');
+  const manual = readFileSync(join(PROJECT, 'docs/agents.md'), 'utf8');
   for (const { text } of [claude, codex]) expect(manual).toContain(text);
   expect(box.git('status', '--porcelain', '-uall')).not.toMatch(/settings\.local|\.rules/);
   expect(await install(box, 'y')).not.toContain('sandbox');

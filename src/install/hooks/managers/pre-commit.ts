@@ -28,6 +28,7 @@ export function preCommitHook(hook: HookName, stage: string): Record<string, unk
 /** Version 3.2 renamed the stages: older ones refuse the new names, and 4 warns about the old. */
 async function stageName(hook: HookName, { repo }: HooksPlace): Promise<string> {
   const command = ['pre-commit', '--version'];
+  // A broken pre-commit must not hang the install.
   const { stdout } = await runProcess({ command, cwd: repo.root, env: repo.env, timeoutMs: 10_000 });
   const [major = 0, minor = 0] = (stdout.split(' ')[1] ?? '').split('.').map(Number);
   return major > 3 || (major === 3 && minor >= 2) ? hook : hook.replace('pre-', '');
