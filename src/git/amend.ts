@@ -12,19 +12,20 @@ import { currentRef, readRef } from './writing/refs.js';
 import { type ApplyResult, transact } from './writing/transaction.js';
 import { type Fix, planFix, stepsOfFix, type WritePlan } from './writing/write-plan.js';
 
-const OPERATIONS = {
-  MERGE_HEAD: 'a merge',
-  CHERRY_PICK_HEAD: 'a cherry-pick',
-  REVERT_HEAD: 'a revert',
-  'rebase-merge': 'a rebase',
-  'rebase-apply': 'a rebase or `git am`',
-};
+/** These are files whichever way git stores its refs. */
+const OPERATION_FILES = { MERGE_HEAD: 'a merge', 'rebase-merge': 'a rebase', 'rebase-apply': 'a rebase or `git am`' };
+const OPERATION_REFS = { CHERRY_PICK_HEAD: 'a cherry-pick', REVERT_HEAD: 'a revert' };
+
+async function operationInProgress(repo: Repo): Promise<string | undefined> {
+  for (const [ref, operation] of Object.entries(OPERATION_REFS)) if (await readRef(repo, ref)) return operation;
+  return Object.entries(OPERATION_FILES).find(([name]) => existsSync(join(repo.gitDir, name)))?.[1];
+}
 
 /** Why `commit` must not be amended; null when it is HEAD, is unpushed, and no merge or rebase is in progress. */
 export async function whyNotAmendable(repo: Repo, commit: string): Promise<string | null> {
   if ((await readRef(repo, 'HEAD')) !== commit) return `${shortId(commit)} is not HEAD`;
   if (isTemporaryIndex(repo)) return 'a commit is in progress';
-  const operation = Object.entries(OPERATIONS).find(([name]) => existsSync(join(repo.gitDir, name)))?.[1];
+  const operation = await operationInProgress(repo);
   if (operation) return `${operation} is in progress`;
   const pushed = ['for-each-ref', '--count=1', '--format=%(refname:lstrip=2)', '--contains', commit, 'refs/remotes'];
   const branch = await git(repo, pushed);

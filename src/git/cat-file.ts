@@ -4,11 +4,15 @@ import { randomBytes } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { joinFields } from './names.js';
 import { failedToRun, GitError, type GitPlace, startGit } from './run.js';
+import { UNKNOWN_OPTION } from './version.js';
 
 /** Long enough for the steps of one review, and no git is left sitting in the repository while a model reads. */
 const IDLE_MS = 2000;
 
 const idle = new WeakMap<GitPlace, CatFile>();
+
+/** Each PATH whose git is too old to be asked this way. */
+const tooOld = new Set<string | undefined>();
 
 class CatFile {
   private readonly child: ChildProcessWithoutNullStreams;
@@ -22,6 +26,7 @@ class CatFile {
     this.failure = new Promise((settle) => {
       this.child.on('error', (error) => settle(failedToRun(place, 'cat-file', error)));
       this.child.on('close', (code) => {
+        if (code === UNKNOWN_OPTION) tooOld.add(place.env.PATH);
         const why = code === null ? 'it was ended by a signal' : stderr.trim() || `exit ${code}`;
         settle(new GitError(`git cat-file failed: ${why}`));
       });
@@ -77,9 +82,13 @@ class CatFile {
   }
 }
 
-/** git's answers to `contents <name>` and `info <name>`. Reads at the same time get a git each, so each fails alone. */
-export function askCatFile(place: GitPlace, commands: readonly string[]): Promise<Buffer> {
+/**
+ * git's answers to `contents <name>` and `info <name>`; null before git 2.38.
+ * Reads at the same time get a git each, so each fails alone.
+ */
+export async function askCatFile(place: GitPlace, commands: readonly string[]): Promise<Buffer | null> {
+  if (tooOld.has(place.env.PATH)) return null;
   const reader = idle.get(place) ?? new CatFile(place);
   idle.delete(place);
-  return reader.ask(commands);
+  return reader.ask(commands).catch((error: unknown) => (tooOld.has(place.env.PATH) ? null : Promise.reject(error)));
 }

@@ -6,6 +6,8 @@ import { nearMiss } from '../core/suggest.js';
 import { describeObjects, type ObjectInfo, readObjects } from './objects.js';
 import type { Repo } from './repo.js';
 import { GitError, git, runGit } from './run.js';
+import { trialMerge, unmergeable } from './trial-merge.js';
+import { UNKNOWN_OPTION } from './version.js';
 
 export interface Commit {
   id: string;
@@ -100,13 +102,11 @@ const MERGE_TREE = [
 ];
 
 async function mergeTwo(repo: Repo, ours: string, theirs: string): Promise<string> {
-  const { stdout, stderr } = await runGit(repo, [...MERGE_TREE, ours, theirs], { okCodes: 'any' });
+  const { exitCode, stdout, stderr } = await runGit(repo, [...MERGE_TREE, ours, theirs], { okCodes: 'any' });
+  if (exitCode === UNKNOWN_OPTION) return trialMerge(repo, ours, theirs, FIXED_IDENTITY);
   const tree = /^[0-9a-f]{40,64}\n/.exec(stdout.toString())?.[0].trim();
   if (tree) return tree;
-  throw new GitError(
-    `git could not work out the automatic merge: ${stderr.trim()}`,
-    'Reviewing a merge needs git 2.38 or later, and the history of both sides.',
-  );
+  throw unmergeable(stderr);
 }
 
 /**

@@ -28,7 +28,7 @@ function localPlace(root: string, url: string): string {
   try {
     const path = url.startsWith('file://') ? fileURLToPath(url) : resolve(root, url);
     // `app` and `app.git` may be two repositories, side by side.
-    return realpathSync(path).replace(/[\\/]\.git$/, '');
+    return realpathSync.native(path).replace(/[\\/]\.git$/, '');
   } catch {
     return url;
   }
@@ -122,7 +122,9 @@ export async function findDestination(repo: Repo, { updates, remote, url }: Push
     },
     async remotesWith(commits) {
       const input = `${commits.join('\n')}\n`;
-      const named = await git(repo, ['name-rev', '--refs=refs/remotes/*', '--annotate-stdin'], { input });
+      const nameWith = (option: string) => git(repo, ['name-rev', '--refs=refs/remotes/*', option], { input });
+      // The option has had its present name since git 2.36.
+      const named = await nameWith('--annotate-stdin').catch(() => nameWith('--stdin'));
       return new Map(
         [...named.matchAll(/^(\w+) \((.+)\)$/gm)].map(([, id = '', ref = '']) => [id, remotes.owner(ref)]),
       );

@@ -48,7 +48,8 @@ export function writeBorrowingRepository(repo: Repo, dir: string, settings: read
     'symlinks = false',
     // A model's own git commands do read the user's global config.
     'autocrlf = false',
-    'fsmonitor = false',
+    // Before 2.36, git would take `false` for a program to run.
+    'fsmonitor =',
     'hooksPath = /dev/null',
     ...settings,
     '[gc]',

@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { sum } from '../core/collections.js';
 import { askCatFile } from './cat-file.js';
+import { askByLines } from './cat-file-lines.js';
 import { encodeName } from './names.js';
 import type { Repo } from './repo.js';
 import { GitError, type GitPlace, git, runGit } from './run.js';
@@ -25,12 +26,13 @@ export function lostObject(id: string | undefined): GitError {
 
 async function catFile(place: GitPlace, names: readonly string[], withBytes: boolean): Promise<(GitObject | null)[]> {
   if (names.length === 0) return [];
-  const stdout = await askCatFile(
+  const answer = await askCatFile(
     place,
     names.map((name) => `${withBytes ? 'contents' : 'info'} ${name}`),
   );
+  const { asked, stdout } = answer ? { asked: names, stdout: answer } : await askByLines(place, names, withBytes);
   let at = 0;
-  return names.map((name) => {
+  return asked.map((name) => {
     const end = stdout.indexOf(NEWLINE, at);
     if (end < 0) throw new GitError(`git cat-file gave no answer for ${name}`);
     const header = stdout.toString('latin1', at, end);

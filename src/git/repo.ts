@@ -3,6 +3,7 @@ import type { Env } from '../core/env.js';
 import { UsageError } from '../core/errors.js';
 import { withWritableObjects } from './read-only.js';
 import { type GitPlace, git, runGit } from './run.js';
+import { supportedVersion, UNKNOWN_OPTION } from './version.js';
 
 export interface Repo extends GitPlace {
   /** The folder that the command was run in, relative to `root`: empty, or ending in a slash. */
@@ -28,20 +29,25 @@ const EMPTY_TREES: Record<string, string> = {
   sha256: '6ef19b41225c5369f1c104d45d8d85efa9b057b53b14b4b9b939dd74decc5321',
 };
 
+/** It changes nothing here, and a git before 2.39 prints it back. Only such a git is asked for its version. */
+const NEWER_OPTION = '--exclude-hidden=receive';
+
 /** The repository around `cwd`, or null. One git process answers everything, since every commit waits for it. */
 export async function findRepo(cwd: string, env: Env): Promise<Repo | null> {
   const paths = ['hooks', 'objects', 'index'].flatMap((name) => ['--git-path', name]);
   const places = ['--show-toplevel', '--show-prefix', '--absolute-git-dir', '--git-common-dir', ...paths];
   const { exitCode, stdout, stderr } = await runGit(
     { root: cwd, env },
-    ['rev-parse', ...places, '--show-object-format', '--revs-only', 'HEAD', 'HEAD^{tree}'],
+    ['rev-parse', ...places, '--show-object-format', NEWER_OPTION, '--revs-only', 'HEAD', 'HEAD^{tree}'],
     { okCodes: 'any', env: { LC_ALL: 'C' } },
   );
   if (exitCode !== 0) {
     if (/not a git repository|must be run in a work tree/.test(stderr)) return null;
     throw new UsageError(`git cannot open this repository: ${stderr.trim()}`);
   }
-  const lines = stdout.toString().split('\n');
+  const printed = stdout.toString().split('\n');
+  if (printed.includes(NEWER_OPTION)) await supportedVersion({ root: cwd, env });
+  const lines = printed.filter((each) => each !== NEWER_OPTION);
   const line = (index: number): string => lines[index] ?? '';
   const path = (index: number): string => resolve(cwd, line(index));
   // git hands hooks relative paths, which would mean something else in another folder.
@@ -72,10 +78,11 @@ export async function openRepo(cwd: string, env: Env): Promise<Repo> {
   return repo;
 }
 
-/** The first with `merge-tree --write-tree`. */
-export const OLDEST_GIT = '2.38';
-
-export async function gitVersion(place: GitPlace): Promise<{ version: string; supported: boolean }> {
-  const version = (await git(place, ['version'])).split(' ')[2] ?? '';
-  return { version, supported: version.localeCompare(OLDEST_GIT, 'en', { numeric: true }) >= 0 };
+/** The folder of each worktree. */
+export async function worktreeFolders(repo: Repo): Promise<string[]> {
+  const list = ['worktree', 'list', '--porcelain'];
+  // Before git 2.36 there is no -z, and a folder with a newline in its name cannot be told.
+  const { exitCode, stdout } = await runGit(repo, [...list, '-z'], { okCodes: [UNKNOWN_OPTION] });
+  const fields = exitCode === 0 ? stdout.toString().split('\0') : (await git(repo, list)).split('\n');
+  return fields.flatMap((field) => /^worktree (.*)$/s.exec(field)?.[1] ?? []);
 }

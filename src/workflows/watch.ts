@@ -1,9 +1,8 @@
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Allowance } from '../background/allowance.js';
 import { ExpectedError } from '../core/errors.js';
 import { openRepo, type Repo } from '../git/repo.js';
-import { takeSnapshot } from '../git/snapshot.js';
+import { nextParents, takeSnapshot } from '../git/snapshot.js';
 import { fileStamp } from '../git/writing/index-file.js';
 import { openContext } from '../review/context.js';
 import type { Host } from '../review/host.js';
@@ -13,12 +12,11 @@ import { gate } from './gate.js';
 import { committedTree } from './hook.js';
 import { runJob } from './run.js';
 
-const POLL_MS = 200;
+const POLL_MS = 500;
 
-/** `git reset --soft` changes what is staged and leaves the index alone, so HEAD and its log count too. */
-function indexStamp({ indexFile, gitDir }: Repo): string {
-  const files = [indexFile, ...['HEAD', 'ORIG_HEAD', 'logs/HEAD'].map((name) => join(gitDir, name))];
-  return files.map(fileStamp).join();
+/** `git reset --soft` changes what is staged and leaves the index alone, so the next commit's parents count too. */
+async function stagingStamp({ root, env, indexFile }: Repo): Promise<string> {
+  return [fileStamp(indexFile), ...nextParents(await openRepo(root, env))].join();
 }
 
 /** What a commit would record now, as `<base> <head>`; null when that is nothing, or cannot be committed. */
@@ -69,8 +67,10 @@ export async function watchIndex(
 
   try {
     while (!host.signal.aborted) {
-      if (indexStamp(repo) !== stamp) {
-        stamp = indexStamp(repo);
+      // Ctrl-C ends a git that is running at that moment.
+      const seen = await stagingStamp(repo).catch(() => stamp);
+      if (seen !== stamp) {
+        stamp = seen;
         const now = await stagedChange(host);
         // `git status` rewrites the index without changing what is staged.
         if (now !== change) {

@@ -3,7 +3,8 @@ import type { Config } from '../../config/types.js';
 import type { Env } from '../../core/env.js';
 import { ExpectedError } from '../../core/errors.js';
 import { userCacheDir } from '../../core/paths.js';
-import { findRepo, gitVersion, OLDEST_GIT, type Repo } from '../../git/repo.js';
+import { findRepo, type Repo } from '../../git/repo.js';
+import { supportedVersion } from '../../git/version.js';
 import { agentHookChecks } from '../../install/doctor/agent-hooks.js';
 import type { Check } from '../../install/doctor/check.js';
 import { commandChecks } from '../../install/doctor/commands.js';
@@ -23,9 +24,8 @@ function failure(name: string, error: unknown): Check {
 
 async function checkGit({ cwd, env }: Invocation): Promise<{ repo: Repo | null; check: Check }> {
   try {
-    const [{ version, supported }, repo] = await Promise.all([gitVersion({ root: cwd, env }), findRepo(cwd, env)]);
-    const mend = `Install git ${OLDEST_GIT} or later.`;
-    return { repo, check: { state: supported ? 'ok' : 'fail', name: 'git', detail: version, mend } };
+    const [version, repo] = await Promise.all([supportedVersion({ root: cwd, env }), findRepo(cwd, env)]);
+    return { repo, check: { state: 'ok', name: 'git', detail: version } };
   } catch (error) {
     return { repo: null, check: failure('git', error) };
   }

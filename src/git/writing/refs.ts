@@ -27,11 +27,14 @@ export async function moveRef(repo: Repo, { ref, from, to }: RefStep, reason: st
 
 /** Removes what a `moveRef` that began at `startedAt` left behind when it was killed, and no other lock. */
 export async function removeOwnRefLocks(repo: Repo, { ref, to }: RefStep, startedAt: number): Promise<void> {
-  const locks = [join(repo.gitDir, 'HEAD.lock'), ...(ref === 'HEAD' ? [] : [join(repo.commonDir, `${ref}.lock`)])];
+  const ofRefs = [join(repo.gitDir, 'HEAD.lock'), ...(ref === 'HEAD' ? [] : [join(repo.commonDir, `${ref}.lock`)])];
+  // With reftable one lock covers all shared refs, and another a linked worktree's HEAD. Neither names a commit.
+  const ofTables = [...new Set([repo.gitDir, repo.commonDir])].map((dir) => join(dir, 'reftable/tables.list.lock'));
   const removeIfOurs = async (lock: string): Promise<void> => {
     if (await goesAway(lock)) return;
     const delay = statSync(lock).mtimeMs - startedAt;
-    if (delay >= 0 && delay < 10_000 && to.startsWith(readFileSync(lock, 'utf8').trim())) rmSync(lock);
+    const mayBeOurs = ofTables.includes(lock) || to.startsWith(readFileSync(lock, 'utf8').trim());
+    if (delay >= 0 && delay < 10_000 && mayBeOurs) rmSync(lock);
   };
-  await Promise.all(locks.map(removeIfOurs));
+  await Promise.all([...ofRefs, ...ofTables].map(removeIfOurs));
 }

@@ -1,17 +1,20 @@
 import { existsSync, realpathSync } from 'node:fs';
 import type { Env } from '../../core/env.js';
 import { packageFile, packageVersion } from '../../core/paths.js';
+import { asGitHook } from '../../git/config-hooks.js';
 import type { Repo } from '../../git/repo.js';
 import { wantedHooks } from '../../store/install-record.js';
 import { hidingManager, runsAfterManager } from '../hooks/after-manager.js';
+import { optInEntry, PROBE, portableEntry } from '../hooks/entry.js';
 import { leadingManager } from '../hooks/managers/find.js';
+import type { HookName } from '../hooks/names.js';
 import { activeScript, type HooksPlace, hooksPlace } from '../hooks/place.js';
 import { spareFolder } from '../hooks/program.js';
 import { savedEditsFolder } from '../hooks/saved-edits.js';
 import { type HookStatus, hookStatus, runsBeforePreCommit } from '../hooks/status.js';
 import type { Check } from './check.js';
 import { findObstacle } from './hook-obstacles.js';
-import { commitEnv, type ProbeResult, probeHook } from './hook-probe.js';
+import { commitEnv, type ProbeResult, probeHook, runProbe } from './hook-probe.js';
 
 const MOST_OUTPUT_LINES = 6;
 
@@ -27,21 +30,35 @@ function describeOtherCopy(result: Exclude<ProbeResult, { reached: 'nothing' }>,
   return isSame ? null : `another copy of reviewgate: ${result.version}, in ${result.folder}`;
 }
 
+/** Of a command in git's config, only a plain call of the gate is started: anything more is the user's own. */
+function probeConfigHook({ repo }: HooksPlace, name: HookName, command: string): Promise<ProbeResult> | null {
+  const isOnlyGate = [portableEntry(name), optInEntry(name)].includes(command) || !/[;&|`\n]|\$\(/.test(command);
+  return isOnlyGate ? runProbe(asGitHook(command, [PROBE]), repo.root, repo.env) : null;
+}
+
 /** Takes a hook whose files call the gate, and finds out whether they would get that far. */
-async function checkActiveHook(place: HooksPlace, { name, detail }: HookStatus, env: Env): Promise<Check> {
+async function checkActiveHook(place: HooksPlace, { name, detail, inConfig }: HookStatus, env: Env): Promise<Check> {
   const obstacle = await findObstacle(place, name, commitEnv(env));
   if (obstacle) return { state: 'fail', name, ...obstacle };
 
-  const result = await probeHook(place, name);
+  if (inConfig?.isRepeated) {
+    const mend = 'Run `reviewgate install`, which takes its own script out, or remove one of them.';
+    return { state: 'warn', name, detail: `${detail}: the gate runs twice`, mend };
+  }
+  const result = await (inConfig ? probeConfigHook(place, name, inConfig.command) : probeHook(place, name));
+  if (!result) return { state: 'ok', name, detail: `${detail} (not started, since it runs other commands too)` };
   if (result.reached === 'nothing') {
     const said = result.output.split('\n').slice(0, MOST_OUTPUT_LINES).join('\n');
+    const mend = said
+      ? 'reviewgate install'
+      : "Look for an `exit` or an off switch in what it reads first, such as HUSKY=0 in husky's init.sh.";
     return {
       state: 'fail',
       name,
       detail: `${detail}: started, it does not reach the gate${said && `:\n${said}`}`,
-      mend: said
-        ? 'reviewgate install'
-        : "Look for an `exit` or an off switch in what it reads first, such as HUSKY=0 in husky's init.sh.",
+      mend: inConfig
+        ? `Correct hook.${inConfig.name}.command, or remove that hook and run \`reviewgate install\`.`
+        : mend,
     };
   }
   const warn = (why: string): Check => ({
@@ -52,7 +69,7 @@ async function checkActiveHook(place: HooksPlace, { name, detail }: HookStatus, 
   });
   const hider = hidingManager(activeScript(place, name));
   const hidesEdits = hider === 'pre-commit' || (hider === 'lefthook' && name === 'pre-commit');
-  if (hidesEdits && !runsAfterManager(place, name) && !runsBeforePreCommit(place, name)) {
+  if (hidesEdits && !inConfig && !runsAfterManager(place, name) && !runsBeforePreCommit(place, name)) {
     return warn('the review waits while unstaged edits are hidden');
   }
   const otherCopy = describeOtherCopy(result, place.repo);

@@ -14,17 +14,20 @@ import { addOwnHook, removeOwnHook } from './own-hook.js';
 import { activeScript, hooksPlace } from './place.js';
 import { spareFolder } from './program.js';
 import { addToScript, removeFromScript, takesBlock } from './shell-script.js';
-import { shownPath } from './status.js';
+import { hooksInConfig, shownPath } from './status.js';
 import { gateHuskyWorktrees, ungateHuskyWorktrees } from './worktrees.js';
 
 /**
  * Adds the gate to the hook manager's config, if there is one, and to git's own hooks wherever that manager does not
  * run yet or hides edits. No manager is asked to install itself: that would switch on hooks that the user has not
- * chosen. Returns what the user should know; `hookStatus` tells what came of it.
+ * chosen. Where git's config runs the gate, a script would run it a second time.
+ * Returns what the user should know; `hookStatus` tells what came of it.
  */
-export async function installHooks(repo: Repo, hooks: readonly HookName[], launcher: string): Promise<string[]> {
+export async function installHooks(repo: Repo, wanted: readonly HookName[], launcher: string): Promise<string[]> {
   const place = await hooksPlace(repo);
-  if (existsSync(place.dir) && !statSync(place.dir).isDirectory()) {
+  const hooks: HookName[] = [];
+  for (const hook of wanted) if ((await hooksInConfig(repo, hook)).gates.length === 0) hooks.push(hook);
+  if (hooks.length > 0 && existsSync(place.dir) && !statSync(place.dir).isDirectory()) {
     throw new UsageError(
       `git hooks are switched off: core.hooksPath is ${place.dir}, which is not a folder`,
       'See where it is set with `git config --show-origin core.hooksPath`, unset it, and run this again.',
@@ -33,6 +36,12 @@ export async function installHooks(repo: Repo, hooks: readonly HookName[], launc
   const manager = leadingManager(place);
   const sharedFiles = [...new Set(hooks.flatMap((hook) => manager?.files(hook) ?? []))].map(openTextFile);
   const notes: string[] = [];
+  for (const hook of wanted.filter((each) => !hooks.includes(each))) {
+    removeOwnHook(join(repo.commonDir, 'hooks'), hook);
+    removeAfterManager(place, hook);
+    if (hook === 'pre-push' && !existsSync(join(place.dir, hook))) await handPushHookToLfs(repo);
+    notes.push(`git's config runs the gate at ${hook}, so it gets no script. A git before 2.54 will not run it.`);
+  }
   for (const hook of hooks) {
     notes.push(...((await manager?.add(hook)) ?? []));
     const managerRunsGate = manager?.hasGate(hook) && manager.runs(hook);

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { shellQuote } from '../../core/text.js';
+import { type ConfigHook, configHooks } from '../../git/config-hooks.js';
 import type { Repo } from '../../git/repo.js';
 import { isInside, openTextFile } from '../edit/text-file.js';
 import { hidingManager, runsAfterManager } from './after-manager.js';
@@ -11,7 +12,7 @@ import { huskyFolder } from './managers/husky.js';
 import { findPreCommit } from './managers/pre-commit.js';
 import { HOOK_NAMES, type HookName } from './names.js';
 import { earlierHook, isOwnHook } from './own-hook.js';
-import { activeScript, type HooksPlace, hooksPlace, isExecutable } from './place.js';
+import { activeScript, type HooksPlace, hooksPlace, isExecutable, withLastingConfig } from './place.js';
 import { takesBlock } from './shell-script.js';
 
 export interface HookStatus {
@@ -19,6 +20,8 @@ export interface HookStatus {
   active: boolean;
   detail: string;
   mend: string | null;
+  /** The hook in git's config that runs the gate, if one does. */
+  inConfig?: ConfigHook & { isRepeated: boolean };
 }
 
 /** A path as the user would write it. */
@@ -35,7 +38,7 @@ export function runsBeforePreCommit(place: HooksPlace, hook: HookName): boolean 
   return isRun && (text.includes(PROBE) || !findPreCommit(place)?.hasGate(hook));
 }
 
-function describeHook(place: HooksPlace, name: HookName): HookStatus {
+function describeScript(place: HooksPlace, name: HookName): HookStatus {
   const on = (detail: string): HookStatus => ({ name, active: true, detail, mend: null });
   const off = (detail: string, mend: string): HookStatus => ({ name, active: false, detail, mend });
   const path = join(place.dir, name);
@@ -78,8 +81,36 @@ function describeHook(place: HooksPlace, name: HookName): HookStatus {
   return off(text ? `${shown} does not run the gate` : 'not installed', 'reviewgate install');
 }
 
+/** The hooks that git's config defines for this event: those that call the gate, and the others. */
+export async function hooksInConfig(
+  { root, env }: Repo,
+  name: HookName,
+): Promise<Record<'gates' | 'others', ConfigHook[]>> {
+  const hooks = await configHooks({ root, env: withLastingConfig(env) }, name);
+  const gates = hooks.filter(({ command }) => callsGate(command, name));
+  return { gates, others: hooks.filter((hook) => !gates.includes(hook)) };
+}
+
+const inGitConfig = (hooks: readonly ConfigHook[]): string =>
+  `${hooks.map(({ name }) => `hook.${name}`).join(', ')} in git's config`;
+
+async function describeHook(place: HooksPlace, name: HookName): Promise<HookStatus> {
+  const script = describeScript(place, name);
+  const { gates, others } = await hooksInConfig(place.repo, name);
+  const optedIn = existsSync(launcherPath(place.repo));
+  const acting = gates.filter(({ command }) => optedIn || !command.includes(optInEntry(name)));
+  const [gate] = acting;
+  if (!gate) {
+    const isAfterOthers = script.active && others.length > 0;
+    return isAfterOthers ? { ...script, detail: `${script.detail}, after ${inGitConfig(others)}` } : script;
+  }
+  const detail = inGitConfig(acting) + (script.active ? `, and ${script.detail}` : '');
+  const inConfig = { ...gate, isRepeated: script.active || acting.length > 1 };
+  return { name, active: true, detail, mend: null, inConfig };
+}
+
 /** Whether git really reaches the gate, for each hook. */
 export async function hookStatus(repo: Repo): Promise<HookStatus[]> {
   const place = await hooksPlace(repo);
-  return HOOK_NAMES.map((name) => describeHook(place, name));
+  return Promise.all(HOOK_NAMES.map((name) => describeHook(place, name)));
 }
