@@ -1,4 +1,13 @@
-import { accessSync, constants, existsSync, lstatSync, mkdirSync, readFileSync, rmdirSync } from 'node:fs';
+import {
+  accessSync,
+  constants,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readFileSync,
+  realpathSync,
+  rmdirSync,
+} from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -57,10 +66,46 @@ export function packageVersion(): string {
   return (JSON.parse(readFileSync(packageFile('package.json'), 'utf8')) as { version: string }).version;
 }
 
-/** Where `path` is under `root`, as git would write it; null when it is outside. */
+/** The same for names that the disks of macOS and Windows take for one. */
+export function foldName(name: string): string {
+  return name.normalize().toLowerCase();
+}
+
+function wayDown(root: string, path: string): string | null {
+  const way = relative(root, path);
+  return way.split(sep)[0] === '..' || isAbsolute(way) ? null : way.replaceAll(sep, '/');
+}
+
+function outermostFirst(path: string): string[] {
+  return dirname(path) === path ? [path] : [...outermostFirst(dirname(path)), path];
+}
+
+/** Both are real paths. The name counts too, so that a second mount of a folder stays another place. */
+function isSameFolder(a: string, b: string): boolean {
+  if (foldName(a) !== foldName(b)) return false;
+  const [one, other] = [lstatSync(a, { bigint: true }), lstatSync(b, { bigint: true })];
+  return one.dev === other.dev && one.ino === other.ino;
+}
+
+/**
+ * Where `path` is under `root`, as git would write it: empty for `root` itself, and null when it is outside.
+ * It may get there through links, or in any spelling that the disk accepts. Links below `root` are not followed.
+ */
+export function pathFrom(root: string, path: string): string | null {
+  const plain = wayDown(root, path);
+  if (plain !== null || !existsSync(root)) return plain;
+  const realRoot = realpathSync(root);
+  for (const way of outermostFirst(path).filter((each) => existsSync(each))) {
+    const real = realpathSync(way);
+    const top = outermostFirst(real).find((folder) => isSameFolder(folder, realRoot));
+    if (top) return wayDown(top, join(real, relative(way, path)));
+  }
+  return null;
+}
+
+/** As `pathFrom`, but `root` is not inside itself. */
 export function pathInside(root: string, path: string): string | null {
-  const parts = relative(root, path).split(sep);
-  return parts[0] === '..' || parts[0] === '' || isAbsolute(parts.join(sep)) ? null : parts.join('/');
+  return pathFrom(root, path) || null;
 }
 
 export function removeIfEmpty(path: string | Buffer): void {

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import type { FileDiff } from '../core/change.js';
 import { groupBy } from '../core/collections.js';
 import type { Claim } from '../core/finding.js';
+import { foldName } from '../core/paths.js';
 
 /** Each ending of a cited path may be tried, so one deeper than any real path matches no file. */
 const MAX_DEPTH = 40;
@@ -24,8 +25,6 @@ function candidatesFor(cited: string): string[] {
     .map((rest) => rest.join('/'));
 }
 
-const folded = (path: string): string => path.normalize('NFC').toLowerCase();
-
 /** Maps cited names to the paths of a change, or of other files. */
 export class PathResolver {
   private readonly byPath = new Map<string, FileDiff>();
@@ -34,7 +33,7 @@ export class PathResolver {
   constructor(diffs: readonly FileDiff[]) {
     for (const diff of diffs) this.byPath.set(diff.oldPath, diff);
     for (const diff of diffs) this.byPath.set(diff.path, diff);
-    this.byName = groupBy(diffs, (diff) => folded(posix.basename(diff.path)));
+    this.byName = groupBy(diffs, (diff) => foldName(posix.basename(diff.path)));
   }
 
   /** A changed file, the path of one of `otherFiles`, or null if there is no such file. */
@@ -47,11 +46,11 @@ export class PathResolver {
     if (candidates.length === 0) return null;
     // A name without its folders, or in another case or Unicode form, is good enough when only one changed file matches.
     const [name = ''] = candidates;
-    const sameName = this.byName.get(folded(posix.basename(name))) ?? [];
+    const sameName = this.byName.get(foldName(posix.basename(name))) ?? [];
     const tests = [
       (path: string) => path.endsWith(`/${name}`),
-      (path: string) => candidates.some((candidate) => folded(candidate) === folded(path)),
-      (path: string) => folded(path).endsWith(folded(`/${name}`)),
+      (path: string) => candidates.some((candidate) => foldName(candidate) === foldName(path)),
+      (path: string) => foldName(path).endsWith(foldName(`/${name}`)),
     ];
     const [only, another] =
       tests.map((test) => sameName.filter(({ path }) => test(path))).find(({ length }) => length) ?? [];

@@ -2,7 +2,7 @@ import type { CommandResult } from '../checks/commands.js';
 import type { Finding } from '../core/finding.js';
 import { oneLine } from '../core/text.js';
 import type { Repo } from '../git/repo.js';
-import { withScratch } from '../git/scratch.js';
+import { type Scratch, withScratch } from '../git/scratch.js';
 import type { Model } from '../models/types.js';
 import { fixPrompt } from '../prompt/prompts.js';
 import { Caller } from '../review/caller.js';
@@ -31,9 +31,10 @@ export async function runFixer(
     },
     config.limits.packetBytes,
   );
-  return withScratch(repo, request.change.snapshot.head, async (scratch) => {
+  const cited = task.findings.flatMap(({ file }) => file ?? []);
+  const fixIn = async (scratch: Scratch) => {
     const files = new ShownFiles(repo, scratch, request.change, diff);
-    await files.show(task.findings.flatMap(({ file }) => file ?? []));
+    await files.show(cited);
     ctx.host.onProgress({ stage: 'fixing', who: model.name });
     const summary = await new Caller(ctx, { cwd: scratch.dir, masker, cycle: request.cycle }).ask(model, {
       role: 'fix',
@@ -41,5 +42,6 @@ export async function runFixer(
       read: (text) => text,
     });
     return { tree: await files.collect(), summary: oneLine(summary, 300) };
-  });
+  };
+  return withScratch(repo, request.change.snapshot.head, fixIn, cited);
 }

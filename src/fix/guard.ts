@@ -1,6 +1,7 @@
 import { isConfigFile } from '../config/files.js';
 import type { Config } from '../config/types.js';
 import type { FileDiff } from '../core/change.js';
+import { foldName } from '../core/paths.js';
 import { guidancePathsFor } from '../prompt/guidance.js';
 import { isSourcePath, isTestPath } from '../prompt/path-kinds.js';
 import { keepsTests, TEST_CASE } from './test-edits.js';
@@ -27,8 +28,8 @@ function needsPerson(diff: FileDiff, { ownFiles }: Remit): string | null {
   const { path, oldPath, status } = diff;
   const steersTheGate = (name: string): boolean =>
     isConfigFile(name) ||
-    ownFiles.includes(name) ||
-    name.endsWith('.gitattributes') ||
+    ownFiles.map(foldName).includes(foldName(name)) ||
+    foldName(name).endsWith('.gitattributes') ||
     guidancePathsFor([name]).includes(name);
   const editsEmbeddedConfig = path === 'package.json' && /"reviewgate"\s*:\s*\{/.test(`${diff.oldText}${diff.newText}`);
   if (steersTheGate(path) || steersTheGate(oldPath) || editsEmbeddedConfig)

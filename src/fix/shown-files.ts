@@ -103,6 +103,7 @@ export class ShownFiles {
   }
 
   private read(path: string): Buffer | null {
+    if (this.scratch.hidden.has(path)) return null;
     const file = encodeName(join(this.scratch.dir, path));
     try {
       return lstatSync(file).isFile() ? readFileSync(file) : null;

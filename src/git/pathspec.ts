@@ -1,9 +1,12 @@
-import { isAbsolute, relative, resolve, sep } from 'node:path';
+import { resolve } from 'node:path';
 import picomatch from 'picomatch';
+import { groupBy } from '../core/collections.js';
 import { UsageError } from '../core/errors.js';
+import { pathFrom } from '../core/paths.js';
 import { nearMiss } from '../core/suggest.js';
 import { ancestorFolders, parentFolder } from './names.js';
 import type { Repo } from './repo.js';
+import type { Fold } from './spelling.js';
 
 const EXCLUDE = /^:(?:[!^]|\(exclude\))/;
 const FROM_ROOT = /^:(?:\/|\(top\))/;
@@ -50,12 +53,29 @@ export function rootPathspecs(repo: Repo, typed: readonly string[]): string[] {
     const name = text.replace(EXCLUDE, '');
     if (name === '') throw new UsageError('an empty path names no file', 'Use . for the current folder.');
     const full = resolve(repo.root, FROM_ROOT.test(name) ? '' : repo.prefix, name.replace(FROM_ROOT, ''));
-    const spec = relative(repo.root, full).replaceAll(sep, '/') || '.';
-    if (/^\.\.(\/|$)/.test(spec) || isAbsolute(spec)) {
+    const spec = pathFrom(repo.root, full);
+    if (spec === null) {
       throw new UsageError(`${text} is outside the repository`, `Name a path inside ${repo.root}.`);
     }
-    return name === text ? spec : `:!${spec}`;
+    return (name === text ? '' : ':!') + (spec || '.');
   });
+}
+
+/** `specs` in the spelling of `files`. A file's exact name means that file; a folder is one with all its spellings. */
+export function respelt(specs: readonly string[], files: readonly string[], fold: Fold): string[] {
+  const exact = new Set(files);
+  const known = groupBy([...exact, ...ancestorFolders(files)], fold);
+  const spellings = (name: string): string[] => {
+    if (exact.has(name)) return [name];
+    const alike = known.get(fold(name));
+    if (alike) return alike;
+    const [matches, matchesAlike] = [coverage([name]), coverage([fold(name)])];
+    const found = files.some(matches) ? [] : [...exact].filter((path) => matchesAlike(fold(path)));
+    return found.length > 0 ? found : [name];
+  };
+  return specs.flatMap((spec) =>
+    EXCLUDE.test(spec) ? spellings(spec.replace(EXCLUDE, '')).map((name) => `:!${name}`) : spellings(spec),
+  );
 }
 
 /** A misspelt path must not end as "nothing to review". */

@@ -7,16 +7,20 @@ import { fetchMissingBlobs } from './objects.js';
 import { pathspecTest } from './pathspec.js';
 import type { Repo } from './repo.js';
 import { git } from './run.js';
+import { EXACT_CASE, followRenames, overlookHidden } from './scratch/case-folding.js';
 import { type Checkout, checkOut, renewRepository } from './scratch/checkout.js';
 import { linkDependencies } from './scratch/dependencies.js';
 import { fillFromClone, type Lacking } from './scratch/local-content.js';
 import { overlay } from './scratch/overlay.js';
 import { withSlot } from './scratch/pool.js';
 import { readSparse, sparseTest } from './scratch/sparse.js';
+import { ignoresCase } from './spelling.js';
 import { blobsIn, treeEntries } from './tree.js';
 
 export interface Scratch {
   dir: string;
+  /** Files of the tree that are not there, since the disk ignores case and another has their place. */
+  hidden: ReadonlySet<string>;
   /** Replaces the text, or the bytes, of files. `collect` takes it like any other edit. */
   overlay(files: ReadonlyMap<string, string | Buffer>): void;
   /** The tree of what is there now, stored in the user's repository. Untouched files keep their blob and mode. */
@@ -44,7 +48,10 @@ export async function collect(checkout: Checkout, linked: readonly string[]): Pr
   const place = { root: dir, env: { ...env, GIT_OBJECT_DIRECTORY: repo.objectsDir } };
   const notLinked = pathspecTest(linked.map((path) => `:!${path}`));
   return withIndexCopy(place, indexFile, async (copy) => {
-    await addTracked(copy);
+    const exact = { ...copy, env: { ...copy.env, ...EXACT_CASE } };
+    await overlookHidden(exact, checkout.hidden);
+    await addTracked(exact);
+    if (ignoresCase(place)) await followRenames(repo, exact, checkout.entries);
     // Nested repositories are left out: a commit that a model made in one exists nowhere else.
     const created = (await listUntracked(copy)).filter((name) => !name.endsWith('/') && notLinked(name));
     await addUntracked(copy, created);
@@ -52,8 +59,13 @@ export async function collect(checkout: Checkout, linked: readonly string[]): Pr
   });
 }
 
-/** Lends a private checkout of exactly the tree with the id `tree`, in a repository of its own. */
-export async function withScratch<T>(repo: Repo, tree: string, use: (scratch: Scratch) => Promise<T>): Promise<T> {
+/** Lends a private checkout of exactly the tree with the id `tree`, in a repository of its own. See `Checkout`. */
+export async function withScratch<T>(
+  repo: Repo,
+  tree: string,
+  use: (scratch: Scratch) => Promise<T>,
+  preferred?: readonly string[],
+): Promise<T> {
   const [sparse, all] = await Promise.all([readSparse(repo), treeEntries(repo, tree)]);
   const isCheckedOut = sparse && sparseTest(sparse);
   const entries = isCheckedOut ? all.filter((entry) => isCheckedOut(entry.path)) : all;
@@ -61,11 +73,12 @@ export async function withScratch<T>(repo: Repo, tree: string, use: (scratch: Sc
 
   return withSlot(repo.env, digest([repo.commonDir, sparse]).slice(0, 16), async (slot) => {
     const dir = join(slot, 'checkout');
-    const checkout: Checkout = { repo, tree, entries, sparse, dir, indexFile: join(slot, 'index') };
+    const checkout: Checkout = { repo, tree, entries, sparse, dir, indexFile: join(slot, 'index'), preferred };
     await checkOut(checkout);
     const linked: string[] = [];
     return use({
       dir,
+      hidden: checkout.hidden ?? new Set(),
       overlay: (files) => overlay(checkout, files),
       collect: () => collect(checkout, linked),
       fillFromClone: () => fillFromClone(checkout),

@@ -14,9 +14,10 @@ import {
   shortId,
 } from './commits.js';
 import { addTracked, addUntracked, listUntracked, withIndexCopy, writeTree } from './index-copy.js';
-import { pathspecTest, requireMatches, rootPathspecs } from './pathspec.js';
+import { pathspecTest, requireMatches, respelt, rootPathspecs } from './pathspec.js';
 import type { Repo } from './repo.js';
 import { git } from './run.js';
+import { readFold } from './spelling.js';
 import { treeEntries } from './tree.js';
 
 type LocalKind = 'staged' | 'unstaged' | 'uncommitted';
@@ -58,13 +59,17 @@ function localSnapshot(repo: Repo, wanted: LocalKind | 'default', paths: string[
       return snapshot(wanted, index, await writeTree(copy));
     }
     const base = await startingTree(repo);
-    const anythingStaged = async (): Promise<boolean> =>
-      paths.length === 0 ? base !== index : (await listChanges(repo, base, index, paths)).length > 0;
+    const named = async (files: string[]): Promise<string[]> =>
+      paths.length === 0 ? files : files.filter(pathspecTest(respelt(paths, files, await readFold(repo))));
+    const anythingStaged = async (): Promise<boolean> => {
+      if (paths.length === 0) return base !== index;
+      const changes = await listChanges(repo, base, index);
+      return (await named(changes.flatMap(({ path, oldPath }) => [path, oldPath]))).length > 0;
+    };
     if (wanted === 'staged' || (wanted === 'default' && (await anythingStaged())))
       return snapshot('staged', base, index);
     await addTracked(copy);
-    const named = pathspecTest(paths);
-    await addUntracked(copy, (await listUntracked(copy)).filter(named));
+    await addUntracked(copy, await named(await listUntracked(copy)));
     return snapshot('uncommitted', base, await writeTree(copy));
   });
 }
@@ -125,14 +130,12 @@ function historySnapshot(repo: Repo, kind: 'commit' | 'base' | 'range', ref: str
 
 /** `snapshot`, limited to `typedPaths`, each of which must match a file on one of its sides. */
 export async function narrowed(repo: Repo, snapshot: Snapshot, typedPaths: readonly string[]): Promise<Snapshot> {
-  const paths = rootPathspecs(repo, typedPaths);
-  if (paths.length > 0) {
-    const sides = await Promise.all([snapshot.base, snapshot.head].map((tree) => treeEntries(repo, tree)));
-    requireMatches(
-      paths,
-      sides.flat().map((entry) => entry.path),
-    );
-  }
+  if (typedPaths.length === 0) return { ...snapshot, paths: [] };
+  const specs = rootPathspecs(repo, typedPaths);
+  const sides = await Promise.all([snapshot.base, snapshot.head].map((tree) => treeEntries(repo, tree)));
+  const files = sides.flat().map((entry) => entry.path);
+  const paths = respelt(specs, files, await readFold(repo));
+  requireMatches(paths, files);
   return { ...snapshot, paths };
 }
 

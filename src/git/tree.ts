@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { lineDecoder } from '../core/encoding.js';
+import { pathInside } from '../core/paths.js';
 import { MEGABYTE } from '../core/sizes.js';
 import { SUBMODULE_MODE } from './changes.js';
 import { withObjectsOnly } from './isolation.js';
@@ -7,6 +8,7 @@ import { decodeName, splitFields } from './names.js';
 import { describeObjects, readFiles } from './objects.js';
 import type { Repo } from './repo.js';
 import { runGit } from './run.js';
+import { readFold } from './spelling.js';
 
 export interface TreeEntry {
   path: string;
@@ -45,6 +47,16 @@ async function readEntries(repo: Repo, tree: string): Promise<TreeEntry[]> {
     const blob = record.slice(record.lastIndexOf(' ', tab) + 1, tab);
     return { path: record.slice(tab + 1), mode: record.slice(0, 6), blob };
   });
+}
+
+/** The names under which the last commit has `file`, an absolute path. One that is spelt as typed comes first. */
+export async function committedNames(repo: Repo, file: string): Promise<string[]> {
+  const typed = pathInside(repo.root, file);
+  if (typed === null || !repo.head) return [];
+  const [entries, fold] = await Promise.all([treeEntries(repo, repo.head.tree), readFold(repo)]);
+  const wanted = fold(typed);
+  const names = entries.map(({ path }) => path).filter((path) => fold(path) === wanted);
+  return names.sort((a, b) => Number(b === typed) - Number(a === typed));
 }
 
 export function blobsIn(entries: readonly TreeEntry[]): string[] {

@@ -2,13 +2,13 @@ import { resolve } from 'node:path';
 import { type CommandResult, runCommands } from '../checks/commands.js';
 import type { Masker } from '../checks/mask.js';
 import { decodeText } from '../core/encoding.js';
-import { pathInside } from '../core/paths.js';
 import { withEmptyFolder } from '../git/folders.js';
 import { readFiles } from '../git/objects.js';
 import type { Repo } from '../git/repo.js';
 import { describeLacking } from '../git/scratch/local-content.js';
 import { withSealedScratch } from '../git/scratch/sealed.js';
 import { withScratch } from '../git/scratch.js';
+import { committedNames } from '../git/tree.js';
 import type { Context } from './context.js';
 import type { MaskedDiff } from './diff.js';
 import type { Request } from './request.js';
@@ -64,7 +64,7 @@ export function holdCheckout(ctx: Context, checkout: Checkout): HeldCheckout {
 export async function lastCommit({ repo }: Context, masker: Masker, files: string[]): Promise<Checkout> {
   const maskedTexts = new Map<string, string>();
   if (!repo?.head) return { tree: null, maskedTexts };
-  const paths = files.flatMap((file) => pathInside(repo.root, file) ?? []);
+  const paths = (await Promise.all(files.map((file) => committedNames(repo, file)))).flat();
   for (const [path, { bytes }] of await readFiles(repo, repo.head.tree, paths)) {
     const text = decodeText(bytes) ?? '';
     await masker.learn(text);

@@ -14,7 +14,8 @@ import type { Host } from '../review/host.js';
 
 export interface AskOptions extends ConfigFlags {
   question: string;
-  attachments: { name: string; text: string }[];
+  /** `file` is the path as it was given, where the models are to see another `name`. */
+  attachments: { name: string; file?: string; text: string }[];
   all?: boolean;
   as?: string;
   web?: boolean;
@@ -65,7 +66,7 @@ export async function askOpinions(host: Host, options: AskOptions): Promise<Opin
   const prompt = askPrompt({ question, attachments, as, web, language: ctx.config.language });
   refuseIfTooLong(ctx, prompt);
   const models = await otherModels(ctx);
-  const files = options.attachments.map(({ name }) => resolve(host.cwd, name));
+  const files = options.attachments.map(({ name, file = name }) => resolve(host.cwd, file));
   const checkout = await lastCommit(ctx, masker, files);
 
   return inCheckout(ctx, checkout, async (cwd) => {

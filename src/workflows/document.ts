@@ -3,7 +3,8 @@ import { UsageError } from '../core/errors.js';
 import { digest } from '../core/hash.js';
 import { pathInside } from '../core/paths.js';
 import { addedFileDiff } from '../git/diff.js';
-import { findRepo } from '../git/repo.js';
+import { findRepo, type Repo } from '../git/repo.js';
+import { committedNames } from '../git/tree.js';
 import { openContext } from '../review/context.js';
 import { loadDiff } from '../review/diff.js';
 import type { Host } from '../review/host.js';
@@ -17,14 +18,18 @@ export interface Document {
   text: string;
 }
 
+/** In a repository, from its root, as for any finding. Elsewhere the name alone, so that no model sees a machine's path. */
+async function nameOf(file: string, repo: Repo | null, cwd: string): Promise<string> {
+  const [committed] = repo ? await committedNames(repo, file) : [];
+  return committed ?? pathInside(repo?.root ?? cwd, file) ?? basename(file);
+}
+
 /** A review of a plan, spec or design, in or outside a repository. */
 export async function documentJob(host: Host, options: ReviewOptions, { name, text }: Document): Promise<Job> {
   if (text.trim() === '') throw new UsageError(`${name} is empty`, 'Give a plan, spec or design to review.');
   const ctx = await openContext(host, options, { repo: await findRepo(host.cwd, host.env) });
   refuseLongDocument(ctx.config, name, text);
-  // In a repository, from its root, as for any finding. Elsewhere the name alone, so that no model sees a machine's path.
-  const path =
-    name === 'stdin' ? name : (pathInside(ctx.repo?.root ?? host.cwd, resolve(host.cwd, name)) ?? basename(name));
+  const path = name === 'stdin' ? name : await nameOf(resolve(host.cwd, name), ctx.repo, host.cwd);
   const head = digest(text);
   const document = { ...addedFileDiff(path, text), newBlob: head };
   const snapshot = { kind: 'doc' as const, base: '', head, label: path, commit: null, messages: [], paths: [] };

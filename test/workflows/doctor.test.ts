@@ -108,7 +108,7 @@ test('a git that is too old is a failure', async () => {
   box.write({ [join(box.home, 'git')]: script }, 0o755);
   const { code, stdout } = await box.reviewgate(['doctor'], { env: { PATH: `${box.home}:${box.bin}` } });
   expect(code).toBe(3);
-  expect(stdout).toMatch(/✗ git +2\.9\.5\n +→ Install git 2\.38/);
+  expect(stdout).toMatch(/✗ git +git 2\.9\.5 is too old.*\n +→ Install git 2\.34/);
 });
 
 test.each([

@@ -5,7 +5,7 @@ import { cartWithBug } from '../support/in-process.mjs';
 import { until } from '../support/processes.mjs';
 
 /** Long enough for the watcher to look several times, where the test is that it does nothing. */
-const someLooks = () => sleep(700);
+const someLooks = () => sleep(1200);
 
 /** A watcher in this process, on a clock that moves only when told to. */
 function watchByHand(box) {

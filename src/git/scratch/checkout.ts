@@ -9,7 +9,9 @@ import { writeLooseObject } from '../loose-object.js';
 import { ancestorFolders, decodeName, encodeName } from '../names.js';
 import type { Repo } from '../repo.js';
 import { GitError, type GitPlace, runGit } from '../run.js';
+import { ignoresCase } from '../spelling.js';
 import type { TreeEntry } from '../tree.js';
+import { crowdedOut, EXACT_CASE, overlookHidden, settleTwins } from './case-folding.js';
 import type { Sparse } from './sparse.js';
 
 export interface Checkout {
@@ -21,6 +23,10 @@ export interface Checkout {
   dir: string;
   /** Kept outside `dir`, so that no git command run inside can change what counts as untouched. */
   indexFile: string;
+  /** Which file gets the place on a disk that ignores case, where several want it. */
+  preferred?: readonly string[];
+  /** Those that did not get it. `checkOut` sets this. */
+  hidden?: ReadonlySet<string>;
 }
 
 /** HEAD is a commit of the tree: `git status` starts clean, and `git diff` shows a model its own edits. */
@@ -76,11 +82,15 @@ async function update(checkout: Checkout): Promise<void> {
   }
   sweep(checkout);
   const place = renewRepository(checkout);
-  const env = { GIT_INDEX_FILE: indexFile, LC_ALL: 'C' };
-  const { stderr } = await runGit(place, ['read-tree', '-u', '--reset', tree], { env });
+  const index = { root: dir, env: { ...place.env, ...EXACT_CASE, GIT_INDEX_FILE: indexFile, LC_ALL: 'C' } };
+  const { stderr } = await runGit(index, ['read-tree', '-u', '--reset', tree]);
   // git can fail to write a file and still exit 0.
   if (/^error: /m.test(stderr)) throw new GitError(stderr.trim());
+  const hidden = ignoresCase(place) ? await crowdedOut(checkout, checkout.preferred ?? []) : new Set<string>();
+  checkout.hidden = hidden;
+  if (hidden.size > 0) await settleTwins(index, checkout.entries, hidden);
   copyIndex(indexFile, join(dir, '.git/index'));
+  await overlookHidden(place, hidden);
 }
 
 /** Brings the folder to exactly the tree, writing only what differs; starts afresh if what is there is damaged. */

@@ -27,7 +27,8 @@ const MOST_NAMED = 3;
 /** A partial clone would fetch an object that it lacks. */
 const OFFLINE = { GIT_NO_LAZY_FETCH: '1', GIT_ALLOW_PROTOCOL: 'none' };
 
-async function lfsPaths({ repo, dir, entries, indexFile }: Checkout): Promise<string[]> {
+async function lfsPaths({ repo, dir, entries: all, hidden, indexFile }: Checkout): Promise<string[]> {
+  const entries = all.filter(({ path }) => !hidden?.has(path));
   const namesLfs = ({ path }: TreeEntry): boolean =>
     /(^|\/)\.gitattributes$/.test(path) && readFileSync(encodeName(join(dir, path)), 'utf8').includes('filter=lfs');
   if (!entries.some(namesLfs)) return [];

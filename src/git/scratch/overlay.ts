@@ -24,10 +24,11 @@ function writeInside(dir: string, path: string, content: string | Buffer): void 
 }
 
 /** So that `git show HEAD:<file>` and `git checkout` in here give the new text as well. */
-function replaceBlobs({ repo, dir, entries }: Checkout, files: ReadonlyMap<string, string | Buffer>): void {
+function replaceBlobs({ repo, dir, entries, hidden }: Checkout, files: ReadonlyMap<string, string | Buffer>): void {
   const refs = join(dir, '.git/refs/replace');
   for (const { path, blob } of entries.filter((entry) => files.has(entry.path))) {
-    const id = writeLooseObject(dir, repo.objectFormat, 'blob', readFileSync(encodeName(join(dir, path))));
+    const bytes = hidden?.has(path) ? Buffer.from(files.get(path) ?? '') : readFileSync(encodeName(join(dir, path)));
+    const id = writeLooseObject(dir, repo.objectFormat, 'blob', bytes);
     mkdirSync(refs, { recursive: true });
     if (id === blob) rmSync(join(refs, blob), { force: true });
     else writeFileSync(join(refs, blob), `${id}\n`);
@@ -36,8 +37,8 @@ function replaceBlobs({ repo, dir, entries }: Checkout, files: ReadonlyMap<strin
 
 /** Replaces the content of files, keeping each one's mode. Text is written in the file's encoding, bytes as they are. */
 export function overlay(checkout: Checkout, files: ReadonlyMap<string, string | Buffer>): void {
-  const { dir } = checkout;
-  for (const [path, content] of files) writeInside(dir, path, content);
+  const { dir, hidden } = checkout;
+  for (const [path, content] of files) if (!hidden?.has(path)) writeInside(dir, path, content);
   replaceBlobs(checkout, files);
   // `git diff` would print the lines that were masked. `?` stands in for whatever a pattern would have to escape.
   const patterns = [...files.keys()].map((path) =>

@@ -16,7 +16,7 @@ export interface FileState {
 
 export const CLASH = Symbol('clash');
 
-function sameData(a: FileState | null, b: FileState | null): boolean {
+export function sameData(a: FileState | null, b: FileState | null): boolean {
   return a?.link === b?.link && a?.data === b?.data;
 }
 

@@ -7,6 +7,7 @@ import { copyIndex } from '../index-copy.js';
 import { ancestorFolders } from '../names.js';
 import { packObjects } from '../objects.js';
 import type { Repo } from '../repo.js';
+import { spelledFolders } from './case-folding.js';
 import { existingFolders, MovedError, placeFile, pruneFolders, readContent, removeFile, stageContent } from './disk.js';
 import { blobId } from './entries.js';
 import { type FileStep, removedBy } from './file-steps.js';
@@ -33,7 +34,7 @@ async function prepare(repo: Repo, journal: Journal, plan: WritePlan): Promise<O
   const blobs = index.flatMap(({ from, to }) => [from, to].flatMap((state) => (state ? blobId(state) : [])));
   const objects = await packObjects(repo, [...blobs, ...(head ? [head.from, `^${head.to}`] : [])]);
   const paths = files.map(({ path }) => path);
-  const folders = existingFolders(repo.root, paths);
+  const folders = spelledFolders(repo, existingFolders(repo.root, paths));
   const drafts = plan.drafts.map(({ copy }) => relative(journal.pending, copy));
   return { files, index, head, folders, temporary: isTemporaryIndex(repo), drafts, objects };
 }

@@ -1,6 +1,7 @@
 import { type Step, stepsOf } from '../../core/change.js';
 import { listChanges } from '../changes.js';
 import type { Repo } from '../repo.js';
+import { contestedPaths, vacantNames } from './case-folding.js';
 import { readContent } from './disk.js';
 import { type IndexStep, mergeEntries, readEntries, skipsWorkTree, stateIn } from './entries.js';
 import { asFileSteps, type FileStep, planFiles } from './file-steps.js';
@@ -49,6 +50,7 @@ export async function planSteps(
   folder: string,
 ): Promise<WritePlan> {
   const { steps: files, clashes } = await planFiles(repo, wanted.files);
+  clashes.push(...(await contestedPaths(repo, wanted.files)));
   const plan: WritePlan = { files, index: [], drafts: [], head: null, keepFolders: [], clashes };
   if (wanted.index.length === 0) return plan;
 
@@ -76,10 +78,11 @@ export async function planFix(repo: Repo, steps: readonly Step[], stage: boolean
   const files = await asFileSteps(repo, onDisk, folder);
   const plan = await planSteps(repo, { files, index: stage ? steps : [] }, folder);
 
+  const vacant = vacantNames(repo, files);
   const refused = onDisk.filter(({ path, from, to }, at) => {
     // git checks out no file for a submodule, or for a name that it holds unsafe.
     const isNoFile = (from !== null && !files[at]?.from) || (to !== null && !files[at]?.to);
-    const isUntracked = from === null && !entries.has(path) && isOnDisk(path);
+    const isUntracked = from === null && !entries.has(path) && !vacant.has(path) && isOnDisk(path);
     return isNoFile || isUntracked;
   });
   return { ...plan, clashes: [...plan.clashes, ...refused.map(({ path }) => path)] };

@@ -1,5 +1,6 @@
 import { lstatSync } from 'node:fs';
-import { posix, relative, resolve, sep } from 'node:path';
+import { posix, resolve } from 'node:path';
+import { pathFrom } from '../../core/paths.js';
 import { oneLine } from '../../core/text.js';
 import { SUBMODULE_MODE } from '../../git/changes.js';
 import { copyIndex, PRIVATE_INDEX } from '../../git/index-copy.js';
@@ -44,7 +45,7 @@ export class Stage {
 
   async move(cwd: string, sources: readonly string[], target: string): Promise<void> {
     await this.run(['mv', '--dry-run', '--', ...sources, target], { cwd });
-    const fromRoot = (path: string): string => relative(this.repo.root, resolve(cwd, path)).replaceAll(sep, '/');
+    const fromRoot = (path: string): string => pathFrom(this.repo.root, resolve(cwd, path)) ?? path;
     const into = lstatSync(resolve(cwd, target), { throwIfNoEntry: false })?.isDirectory();
     const entries = await this.entries();
     const moves = sources.map(fromRoot).flatMap((from) => {

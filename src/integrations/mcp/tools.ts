@@ -109,7 +109,7 @@ export const TOOLS: Record<string, Tool> = {
     }),
     async run(host, { question, files = [], all, as, web }, readText) {
       const attachments = await Promise.all(
-        files.map(async (file) => ({ name: basename(file), text: await readText(resolve(host.cwd, file)) })),
+        files.map(async (file) => ({ name: basename(file), file, text: await readText(resolve(host.cwd, file)) })),
       );
       const opinions = await askOpinions(host, { question, attachments, all, as, web });
       return { text: [opinionsText(opinions), ...opinions.notices].join('\n\n'), data: opinions };

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import { isConfigFile } from '../../config/files.js';
 import type { FileDiff } from '../../core/change.js';
 import { globMatcher } from '../../core/glob.js';
+import { foldName } from '../../core/paths.js';
 import { pathText } from '../diff-text.js';
 import { isGuidanceFile } from '../guidance.js';
 import { deletedFiles, removedRuns } from './deletion.js';
@@ -17,7 +18,10 @@ import { vendored } from './vendored.js';
 /** Files that decide how later changes are judged. */
 const steering: FileKind = ({ ownFiles }) => {
   const steers = (path: string): boolean =>
-    isConfigFile(path) || isGuidanceFile(path) || posix.basename(path) === '.gitattributes' || ownFiles.includes(path);
+    isConfigFile(path) ||
+    isGuidanceFile(path) ||
+    posix.basename(path) === '.gitattributes' ||
+    ownFiles.map(foldName).includes(foldName(path));
   return ({ path, oldPath }) => (steers(path) || steers(oldPath) ? WHOLE_DIFF : null);
 };
 

@@ -1,4 +1,3 @@
-import { posix } from 'node:path';
 import { UsageError } from '../../core/errors.js';
 import type { Severity } from '../../core/finding.js';
 import { digest } from '../../core/hash.js';
@@ -43,7 +42,7 @@ async function scope(
 ): Promise<{ change: Change; others: FileResult[] }> {
   const snapshot = await takeSnapshot(repo, { kind: 'unstaged' }, paths);
   const whole = await wholeTree(repo, snapshot.head, 'audit', snapshot.paths);
-  const named = new Set(paths.map((path) => posix.normalize(repo.prefix + path)));
+  const named = new Set(snapshot.paths);
   const endings = ext?.map((ending) => `.${ending.replace(/^\*?\./, '').toLowerCase()}`);
   const isWanted = (path: string): boolean =>
     named.has(path) || (endings ? endings.some((ending) => path.toLowerCase().endsWith(ending)) : isSourcePath(path));
