@@ -2,6 +2,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Env } from '../core/env.js';
+import { shellQuote } from '../core/text.js';
 import { withEmptyFolder } from './folders.js';
 import { joinFields, splitFields } from './names.js';
 import { readObjects } from './objects.js';
@@ -37,6 +38,17 @@ function writeWorkTree(repo: Repo, dir: string, head: string, env: Env): GitPlac
   return { root, env: { ...repo.env, ...env, ...own, GIT_LFS_SKIP_SMUDGE: '1' } };
 }
 
+/** A merge driver may be a script of the project, so it starts in the user's work tree, with its files named in full. */
+async function driverSettings(repo: Repo, { root }: GitPlace): Promise<string[]> {
+  const { stdout } = await runGit(repo, ['config', '-z', '--get-regexp', '^merge\\..*\\.driver$'], { okCodes: [1] });
+  const word = (path: string): string => shellQuote(path).replaceAll('%', '%%');
+  return splitFields(stdout).flatMap((setting) => {
+    const [key, ...lines] = setting.split('\n');
+    const command = lines.join('\n').replace(/%./g, (mark) => (/[OAB]/.test(mark) ? `${word(root)}/${mark}` : mark));
+    return ['-c', `${key}=unset GIT_DIR GIT_WORK_TREE GIT_INDEX_FILE; cd ${word(repo.root)} || exit; ${command}`];
+  });
+}
+
 /** `git merge` calls our side HEAD, as the user's own merge did, so a marker that was left in would not look new. */
 async function relabelled(repo: Repo, place: GitPlace, tree: string, ours: string): Promise<string> {
   const run = (args: string[], input?: Buffer) => git(place, [...SETTINGS, ...args], { input });
@@ -63,7 +75,8 @@ export function trialMerge(repo: Repo, ours: string, theirs: string, identity: E
   return withEmptyFolder(repo.env, async (dir) => {
     const place = writeWorkTree(repo, dir, ours, identity);
     await git(place, [...SETTINGS, 'read-tree', '-u', '--reset', ours]);
-    const { exitCode, stderr } = await runGit(place, [...SETTINGS, ...MERGE, theirs], { okCodes: 'any' });
+    const settings = [...SETTINGS, ...(await driverSettings(repo, place))];
+    const { exitCode, stderr } = await runGit(place, [...settings, ...MERGE, theirs], { okCodes: 'any' });
     if (exitCode === 0) return git(place, [...SETTINGS, 'write-tree', '--missing-ok']);
     const tree = await git(place, ['rev-parse', '--quiet', '--verify', 'AUTO_MERGE^{tree}'], { okCodes: [1] });
     if (exitCode === 1 && tree) return relabelled(repo, place, tree, ours);

@@ -7,6 +7,7 @@ import { encodeName } from '../../src/git/names.js';
 import { readFiles } from '../../src/git/objects.js';
 import { patchText } from '../../src/git/patch.js';
 import { withScratch } from '../../src/git/scratch.js';
+import { hasGit } from '../support/other-gits.mjs';
 import { seeded } from '../support/sandbox.mjs';
 import { cloneOf, editsOf, numbered, read, repoOf, watchGit } from './reading.js';
 
@@ -172,7 +173,8 @@ describe('limits', () => {
       expect((await read(box)).diffs.map(editsOf)).toContainEqual([`-old ${length - 1}`, `+new ${length - 1}`]);
       counts.push(calls().length);
     }
-    expect(counts).toEqual([5, 5]);
+    expect(counts[1]).toBe(counts[0]);
+    if (hasGit('2.39')) expect(counts[0]).toBe(5);
   });
 });
 

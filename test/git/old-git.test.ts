@@ -54,6 +54,19 @@ test.each(['sha1', 'sha256'])('a merge is read for its own work alone, and nothi
   expect((await read(box, { kind: 'commit', ref: 'HEAD' })).names).toEqual(['both.txt', 'slipped-in.txt']);
 });
 
+test("what a merge driver of the project wrote is not the merger's work", async () => {
+  const box = oldBox();
+  box.write({ 'tools/join.sh': '#!/bin/sh\ncat "$2" >>"$1"\n' }, 0o755);
+  box.git('config', 'merge.join.driver', './tools/join.sh "%A" %B');
+  box.seed({ '.gitattributes': 'list merge=join\n', list: '' });
+  box.git('checkout', '-qb', 'side');
+  box.seed({ list: 'theirs\n' });
+  box.git('checkout', '-q', 'main');
+  box.seed({ list: 'ours\n' });
+  box.git('merge', '-q', 'side');
+  expect([box.read('list'), (await read(box, { kind: 'commit', ref: 'HEAD' })).names]).toEqual(['ours\ntheirs\n', []]);
+});
+
 test('conflict markers that are left in show as added lines', async () => {
   const box = merging('sha1');
   box.git('add', 'both.txt');

@@ -126,6 +126,8 @@ describe('unpushed commits', () => {
   test('cost as many git processes for ten as for one', async () => {
     const box = cloneOf(seeded());
     for (let n = 0; n < 10; n++) box.seed({ [`${n}.txt`]: `${n}\n` });
+    // The first read finds out what this git can do.
+    await push(box);
     const calls = watchGit(box);
     await push(box, { ref: 'HEAD~9' });
     const forOne = calls().length;

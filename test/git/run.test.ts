@@ -3,6 +3,7 @@ import { withoutRepository } from '../../src/core/env.js';
 import { describeObjects, readFiles, readObjects } from '../../src/git/objects.js';
 import { findRepo, openRepo } from '../../src/git/repo.js';
 import { git, runGit } from '../../src/git/run.js';
+import { hasGit } from '../support/other-gits.mjs';
 import { Sandbox } from '../support/sandbox.mjs';
 import { watchGit } from './reading.js';
 
@@ -52,7 +53,7 @@ test('reads exact bytes under awkward names', async () => {
   expect(files.get('a\nb.bin').bytes).toEqual(bytes);
 });
 
-test('one git answers read after read, and sees what was committed in between', async () => {
+test.skipIf(!hasGit('2.38'))('one git answers read after read, and sees what was committed in between', async () => {
   const box = new Sandbox();
   box.seed({ 'a.txt': 'one\n' });
   const calls = watchGit(box);

@@ -110,7 +110,12 @@ describe('the checkout', () => {
     const origin = seeded({ 'top.txt': 'old top\n', 'in/b.txt': 'old b\n', 'out/c.txt': 'old c\n' });
     origin.seed({ 'top.txt': 'top\n', 'in/b.txt': 'b\n', 'out/c.txt': 'c\n' });
     const box = cloneOf(origin, ...options);
-    if (sparse) box.git('sparse-checkout', 'set', ...sparse);
+    if (sparse) {
+      // git 2.34 takes the mode only here.
+      const isCone = sparse[0] !== '--no-cone';
+      box.git('sparse-checkout', 'init', isCone ? '--cone' : '--no-cone');
+      box.git('sparse-checkout', 'set', sparse.at(-1));
+    }
     const repo = await repoOf(box);
     const tree = box.git('rev-parse', 'HEAD~^{tree}');
     const fixed = await withScratch(repo, tree, (scratch) => {

@@ -1,8 +1,15 @@
 // Gits that this machine may lack, imitated by a script in front of the one that it has.
+import { execFileSync } from 'node:child_process';
 import { existsSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { quoted } from './relay.mjs';
 import { findTool } from './tools.mjs';
+
+/** Whether the machine's own git is at least `version`. */
+export function hasGit(version) {
+  const own = execFileSync(findTool('git'), ['version'], { encoding: 'utf8' }).split(' ')[2];
+  return own.localeCompare(version, 'en', { numeric: true }) >= 0;
+}
 
 /** What 2.34.1 does with each newer command and option that the program uses. */
 const OLD_GIT = (version) => `

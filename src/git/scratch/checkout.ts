@@ -84,8 +84,8 @@ async function update(checkout: Checkout): Promise<void> {
   const place = renewRepository(checkout);
   const index = { root: dir, env: { ...place.env, ...EXACT_CASE, GIT_INDEX_FILE: indexFile, LC_ALL: 'C' } };
   const { stderr } = await runGit(index, ['read-tree', '-u', '--reset', tree]);
-  // git can fail to write a file and still exit 0.
-  if (/^error: /m.test(stderr)) throw new GitError(stderr.trim());
+  // git can fail to write a file and still exit 0. In a partial clone, 2.34 also complains of those that it skips.
+  if (/^error: (?!invalid object )/m.test(stderr)) throw new GitError(stderr.trim());
   const hidden = ignoresCase(place) ? await crowdedOut(checkout, checkout.preferred ?? []) : new Set<string>();
   checkout.hidden = hidden;
   if (hidden.size > 0) await settleTwins(index, checkout.entries, hidden);
