@@ -56,10 +56,10 @@ describe('SIGKILL', () => {
 
   test("a ref's locks are cleared when git was killed holding them", async () => {
     const { box, fix, before } = scene();
-    const killGroup = '#!/bin/sh\nrm "$0"\nkill -KILL 0\n';
+    const killGroup = '#!/bin/sh\n[ "$1" = prepared ] || exit 0\nrm "$0"\nkill -KILL 0\n';
     box.write({ '.git/hooks/reference-transaction': killGroup }, 0o755);
     await box.exec(box.driver({ action: 'amend', fix }));
-    expect(box.leftovers()).toContain('HEAD.lock');
+    expect(box.leftovers()).toContainEqual(expect.stringMatching(/^HEAD\.lock$|tables\.list\.lock$/));
     expect(await box.recover()).toMatch(/rolled back/);
     expect([box.state(), box.leftovers()]).toEqual([before, []]);
   });
