@@ -2,8 +2,8 @@ import { join, resolve } from 'node:path';
 import type { Env } from '../core/env.js';
 import { UsageError } from '../core/errors.js';
 import { withWritableObjects } from './read-only.js';
-import { type GitPlace, git, runGit } from './run.js';
-import { supportedVersion, UNKNOWN_OPTION } from './version.js';
+import { type GitPlace, runGit } from './run.js';
+import { supportedVersion } from './version.js';
 
 export interface Repo extends GitPlace {
   /** The folder that the command was run in, relative to `root`: empty, or ending in a slash. */
@@ -76,13 +76,4 @@ export async function openRepo(cwd: string, env: Env): Promise<Repo> {
   if (!repo)
     throw new UsageError(`${cwd} is not in a git work tree`, 'Run this inside a repository, or `git init` one.');
   return repo;
-}
-
-/** The folder of each worktree. */
-export async function worktreeFolders(repo: Repo): Promise<string[]> {
-  const list = ['worktree', 'list', '--porcelain'];
-  // Before git 2.36 there is no -z, and a folder with a newline in its name cannot be told.
-  const { exitCode, stdout } = await runGit(repo, [...list, '-z'], { okCodes: [UNKNOWN_OPTION] });
-  const fields = exitCode === 0 ? stdout.toString().split('\0') : (await git(repo, list)).split('\n');
-  return fields.flatMap((field) => /^worktree (.*)$/s.exec(field)?.[1] ?? []);
 }

@@ -2,7 +2,6 @@ import { expect, test } from 'vitest';
 import { automaticMerge } from '../../src/git/commits.js';
 import { findDestination } from '../../src/git/destination.js';
 import { describeObjects, readFiles } from '../../src/git/objects.js';
-import { worktreeFolders } from '../../src/git/repo.js';
 import { imitateOldGit } from '../support/other-gits.mjs';
 import { Sandbox } from '../support/sandbox.mjs';
 import { editsOf, numbered, read, repoOf } from './reading.js';
@@ -89,15 +88,23 @@ test('clean merges of any shape give the tree that git makes', async () => {
   await expect(automaticMerge(repo, [base, '1'.repeat(40)])).rejects.toThrow('could not work out the automatic merge');
 });
 
-test('a commit is traced to its remote, and worktrees are listed', async () => {
+test('a commit is traced to its remote', async () => {
   const box = oldBox();
   const id = box.seed({ 'a.txt': 'one\n' });
   box.git('update-ref', 'refs/remotes/fork/main', id);
-  box.git('worktree', 'add', '-q', '--detach', '../other tree');
   const repo = await repoOf(box);
   const destination = await findDestination(repo, { updates: [], remote: 'origin' });
   expect([...(await destination.remotesWith([id]))]).toEqual([[id, 'fork']]);
-  expect(await worktreeFolders(repo)).toEqual([box.dir, box.path('../other tree')]);
+});
+
+test('doctor starts the hooks, and install goes through the worktrees of husky', async () => {
+  const box = oldBox();
+  box.seed({ 'a.txt': 'one\n' });
+  await box.reviewgate(['install']);
+  expect((await box.reviewgate(['doctor'])).stdout).toMatch(/✓ pre-commit +\.git\/hooks\/pre-commit\n/);
+  box.write({ '.husky/pre-commit': 'true\n', '.husky/_/h': '' });
+  box.git('config', 'core.hooksPath', '.husky/_');
+  expect(await box.reviewgate(['install'])).toMatchObject({ code: 0, stderr: '' });
 });
 
 test('a git before 2.34 gets one message', async () => {

@@ -87,6 +87,15 @@ describe.skipIf(!NEW_GIT)("hooks in git's config", () => {
     expect([code, output.match(/Fix it:/g).length, rolesOf(critic)]).toEqual([1, 1, ['review']]);
   });
 
+  test('doctor starts no other hook of the config', async () => {
+    const box = newBox();
+    box.git('config', 'hook.lint.event', 'pre-commit');
+    box.git('config', 'hook.lint.command', 'touch ran; true');
+    await box.reviewgate(['install']);
+    expect((await box.reviewgate(['doctor'])).stdout).toMatch(/✓ pre-commit/);
+    expect(readdirSync(box.dir)).toEqual(['.git']);
+  });
+
   test('in background mode a commit goes on, and the push blocks', async () => {
     const { box } = staged({ critic: { review: [BLOCK] } }, { challenge: false }, {}, newBox());
     const push = addRemote(box);
