@@ -6,8 +6,8 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import { root } from '../dependencies.mjs';
 import { requireEncodings } from './encodings.mjs';
-import { withoutDebug } from './no-debug.mjs';
 import { common, dist } from './options.mjs';
+import { quickStart } from './quick-start.mjs';
 
 /** Libraries that many commits never use, in files of their own. Those that share code share a file. */
 const SET_ASIDE = {
@@ -61,7 +61,7 @@ export async function buildHook() {
   const { outputFiles } = await build({
     ...asScript,
     entryPoints: ['src/cli/git-hooks.ts'],
-    plugins: [requireEncodings, withoutDebug, loadSetAside],
+    plugins: [requireEncodings, quickStart, loadSetAside],
     banner: { js: `(function(require,__filename){${START}` },
     footer: { js: '})' },
     write: false,
