@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, readdirSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { systemCode } from './errors.js';
@@ -22,7 +22,7 @@ export interface Lock {
 
 function listHolders(path: string): string[] {
   try {
-    return readdirSync(path);
+    return existsSync(path) ? readdirSync(path) : [];
   } catch (error) {
     if (systemCode(error) === 'ENOTDIR') rmSync(path, { force: true });
     return [];
@@ -60,7 +60,7 @@ export function tryLock(path: string): Lock | null {
   const holders = listHolders(path);
   if (holders.some((holder) => holds(path, holder))) return null;
   for (const dead of holders) rmSync(join(path, dead), { recursive: true, force: true });
-  removeIfEmpty(path);
+  if (existsSync(path)) removeIfEmpty(path);
 
   const me = `${processName(process.pid)}-${randomBytes(4).toString('hex')}`;
   const claim = `${path}.${me}.tmp`;

@@ -1,4 +1,5 @@
-import { lstatSync, mkdirSync, mkdtempSync, promises, realpathSync, rmSync } from 'node:fs';
+import { randomBytes } from 'node:crypto';
+import { lstatSync, mkdirSync, promises, realpathSync, rm, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Env } from '../core/env.js';
 import { userCacheDir } from '../core/paths.js';
@@ -9,10 +10,16 @@ export function privateFolder(env: Env, ...names: string[]): string {
   for (const name of names) {
     dir = join(dir, name);
     // The cache is disposable, so a stray file in the folder's place is simply removed.
-    if (lstatSync(dir, { throwIfNoEntry: false })?.isFile()) rmSync(dir, { force: true });
-    mkdirSync(dir, { recursive: true, mode: 0o700 });
+    const found = lstatSync(dir, { throwIfNoEntry: false });
+    if (found?.isFile()) rmSync(dir, { force: true });
+    if (!found?.isDirectory()) mkdirSync(dir, { recursive: true, mode: 0o700 });
   }
-  return realpathSync(dir);
+  return realpathSync.native(dir);
+}
+
+/** A new name in the folder whose leftovers are pruned daily. */
+export function temporaryPath(env: Env): string {
+  return join(privateFolder(env, 'tmp'), `run-${randomBytes(6).toString('hex')}`);
 }
 
 async function makeWritable(dir: string): Promise<void> {
@@ -41,7 +48,8 @@ function discard(dir: string): void {
 }
 
 export async function withEmptyFolder<T>(env: Env, use: (dir: string) => Promise<T>, remove = discard): Promise<T> {
-  const dir = mkdtempSync(join(privateFolder(env, 'tmp'), 'run-'));
+  const dir = temporaryPath(env);
+  mkdirSync(dir, { mode: 0o700 });
   try {
     return await use(dir);
   } finally {
@@ -49,7 +57,7 @@ export async function withEmptyFolder<T>(env: Env, use: (dir: string) => Promise
   }
 }
 
-/** For the steps of every commit: the folder goes once the caller has started its next git, and is only waiting. */
+/** For the steps of every commit: deleting is slow on many disks, so other threads do it meanwhile. */
 export function discardSoon(dir: string): void {
-  setImmediate(discard, dir);
+  rm(dir, { recursive: true, force: true }, () => {});
 }

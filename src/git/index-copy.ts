@@ -1,18 +1,21 @@
-import { copyFileSync, lstatSync, statSync, utimesSync } from 'node:fs';
+import { copyFileSync, lstatSync, statSync, unlink, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { sum } from '../core/collections.js';
 import { IncompleteError, UsageError } from '../core/errors.js';
 import { describeLargest, MEGABYTE, megabytes } from '../core/sizes.js';
 import { plural } from '../core/text.js';
-import { discardSoon, withEmptyFolder } from './folders.js';
+import { temporaryPath } from './folders.js';
 import { encodeName, joinFields, splitFields } from './names.js';
 import { GitError, type GitPlace, git, runGit } from './run.js';
 
 /** Each untracked file becomes an object in the user's repository, so a stray dump or disk image is refused. */
 const MAX_UNTRACKED_BYTES = 256 * MEGABYTE;
 
-// A split index would write beside the real one, and a line-ending warning is for `git add` to give.
-export const PRIVATE_INDEX = ['-c', 'core.splitIndex=false', '-c', 'core.safecrlf=false'];
+/** git on an index of the gate's own. A split one would write beside the real one, and line endings are for `git add` to warn of. */
+export function onPrivateIndex({ root, env }: GitPlace, file: string): GitPlace {
+  const settings = [env.GIT_CONFIG_PARAMETERS, "'core.splitIndex'='false' 'core.safecrlf'='false'"];
+  return { root, env: { ...env, GIT_INDEX_FILE: file, GIT_CONFIG_PARAMETERS: settings.filter(Boolean).join(' ') } };
+}
 
 /** Keeps the index's age, by which git tells whether a file could have changed in the second it was recorded. */
 export function copyIndex(from: string, to: string): void {
@@ -23,13 +26,18 @@ export function copyIndex(from: string, to: string): void {
 }
 
 /** Even `write-tree` locks and rewrites the index, and would make the user's own git command fail. */
-export function withIndexCopy<T>(place: GitPlace, indexFile: string, use: (copy: GitPlace) => Promise<T>): Promise<T> {
-  const useCopy = (dir: string): Promise<T> => {
-    const copy = join(dir, 'index');
+export async function withIndexCopy<T>(
+  place: GitPlace,
+  indexFile: string,
+  use: (copy: GitPlace) => Promise<T>,
+): Promise<T> {
+  const copy = temporaryPath(place.env);
+  try {
     copyIndex(indexFile, copy);
-    return use({ root: place.root, env: { ...place.env, GIT_INDEX_FILE: copy } });
-  };
-  return withEmptyFolder(place.env, useCopy, discardSoon);
+    return await use(onPrivateIndex(place, copy));
+  } finally {
+    unlink(copy, () => {});
+  }
 }
 
 async function listFiles(place: GitPlace, options: readonly string[]): Promise<string[]> {
@@ -38,7 +46,7 @@ async function listFiles(place: GitPlace, options: readonly string[]): Promise<s
 
 export async function writeTree(copy: GitPlace): Promise<string> {
   // --missing-ok, because a partial clone lacks blobs by design.
-  const { exitCode, stdout, stderr } = await runGit(copy, [...PRIVATE_INDEX, 'write-tree', '--missing-ok'], {
+  const { exitCode, stdout, stderr } = await runGit(copy, ['write-tree', '--missing-ok'], {
     okCodes: 'any',
   });
   if (exitCode === 0) return stdout.toString().trim();
@@ -59,7 +67,7 @@ function isSpecial(root: string, path: string): boolean {
 
 /** A tracked file with a device in its place stays as the index has it. */
 export async function addTracked(copy: GitPlace): Promise<void> {
-  const add = [...PRIVATE_INDEX, 'add', '--update', '--sparse'];
+  const add = ['add', '--update', '--sparse'];
   await git(copy, add).catch(async (error: unknown) => {
     const hidden = (await listFiles(copy, ['--modified'])).filter((path) => isSpecial(copy.root, path));
     if (hidden.length === 0) throw error;
@@ -88,12 +96,12 @@ export async function addUntracked(copy: GitPlace, names: readonly string[]): Pr
   }
   if (files.length > 0) {
     const input = joinFields(files.map((file) => file.path));
-    await git(copy, [...PRIVATE_INDEX, 'update-index', '--add', '--remove', '--replace', '-z', '--stdin'], { input });
+    await git(copy, ['update-index', '--add', '--remove', '--replace', '-z', '--stdin'], { input });
   }
   const nested = names.filter((name) => name.endsWith('/')).map((name) => `:(literal)${name}`);
   if (nested.length > 0) {
     // Errors are ignored because git cannot record a nested repository that has no commit yet.
     const add = ['add', '--ignore-errors', '--sparse', '--pathspec-from-file=-', '--pathspec-file-nul'];
-    await git(copy, [...PRIVATE_INDEX, ...add], { input: joinFields(nested), okCodes: [1] });
+    await git(copy, add, { input: joinFields(nested), okCodes: [1] });
   }
 }

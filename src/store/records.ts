@@ -23,6 +23,8 @@ export class Records<T> {
   get(key: string): T | null {
     const path = this.pathOf(key);
     try {
+      // An error costs more than the read, and most records that a commit asks for are not there.
+      if (!statSync(path, { throwIfNoEntry: false })) return null;
       return this.parse(readFileSync(path, 'utf8'));
     } catch (error) {
       if (['ENOENT', 'ENOTDIR'].includes(systemCode(error) ?? '')) return null;
@@ -45,6 +47,7 @@ export class Records<T> {
   /** In ascending order. */
   keys(): string[] {
     try {
+      if (!statSync(this.dir, { throwIfNoEntry: false })) return [];
       const names = readdirSync(this.dir).filter((name) => name.endsWith('.json'));
       return names.map((name) => name.slice(0, -'.json'.length)).sort();
     } catch (error) {

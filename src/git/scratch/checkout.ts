@@ -1,8 +1,9 @@
 import { accessSync, constants, type Dirent, lstatSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { IncompleteError, messageOf } from '../../core/errors.js';
+import { rename } from '../../core/platform/files.js';
 import { SUBMODULE_MODE } from '../changes.js';
-import { removeFolder } from '../folders.js';
+import { discardSoon, removeFolder, temporaryPath } from '../folders.js';
 import { copyIndex } from '../index-copy.js';
 import { writeBorrowingRepository } from '../isolation.js';
 import { writeLooseObject } from '../loose-object.js';
@@ -41,7 +42,11 @@ function writeHead({ repo, tree, dir }: Checkout): void {
 /** Replaces `.git` whole, so that no config, hook or ref that a model left there takes effect. */
 export function renewRepository(checkout: Checkout): GitPlace {
   const { repo, dir, sparse } = checkout;
-  rmSync(join(dir, '.git'), { recursive: true, force: true });
+  if (lstatSync(join(dir, '.git'), { throwIfNoEntry: false })) {
+    const old = temporaryPath(repo.env);
+    rename(join(dir, '.git'), old);
+    discardSoon(old);
+  }
   const settings = [`sparseCheckout = ${sparse !== null}`, `sparseCheckoutCone = ${sparse?.cone ?? false}`];
   const place = writeBorrowingRepository(repo, dir, settings);
   if (sparse) writeFileSync(join(dir, '.git/info/sparse-checkout'), sparse.patterns);
@@ -56,7 +61,7 @@ function listFolder(path: string): [string, Dirent<string | Buffer>][] {
   return exact.map((entry) => [decodeName(entry.name), entry]);
 }
 
-/** Removes all that the tree lacks. `git clean` would leave a nested `.git`, and anything in a submodule's folder. */
+/** Removes all that the tree lacks, but for the repository. `git clean` would leave a nested `.git`, and anything in a submodule's folder. */
 function sweep({ dir, entries }: Checkout): void {
   const files = new Set<string>();
   const folders = ancestorFolders(entries.map((entry) => entry.path));
@@ -66,7 +71,7 @@ function sweep({ dir, entries }: Checkout): void {
     accessSync(encodeName(`${dir}/${prefix}`), constants.W_OK);
     for (const [name, entry] of listFolder(`${dir}/${prefix}`)) {
       const path = prefix + name;
-      if (entry.isFile() && files.has(path)) continue;
+      if (path === '.git' || (entry.isFile() && files.has(path))) continue;
       if (entry.isDirectory() && folders.has(path)) visit(`${path}/`);
       else rmSync(encodeName(`${dir}/${path}`), { recursive: true, force: true });
     }

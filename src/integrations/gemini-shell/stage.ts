@@ -3,10 +3,10 @@ import { posix, resolve } from 'node:path';
 import { pathFrom } from '../../core/paths.js';
 import { oneLine } from '../../core/text.js';
 import { SUBMODULE_MODE } from '../../git/changes.js';
-import { copyIndex, PRIVATE_INDEX } from '../../git/index-copy.js';
+import { copyIndex, onPrivateIndex } from '../../git/index-copy.js';
 import { joinFields, splitFields } from '../../git/names.js';
 import type { Repo } from '../../git/repo.js';
-import { type GitPlace, runGit } from '../../git/run.js';
+import { runGit } from '../../git/run.js';
 import { CannotSimulate, type CommitStep } from './steps.js';
 
 /** `<mode> <blob> <stage>` by path. */
@@ -121,8 +121,8 @@ export class Stage {
     args: readonly string[],
     { cwd = this.repo.root, file = this.file, input }: { cwd?: string; file?: string; input?: Buffer } = {},
   ): Promise<Buffer> {
-    const place: GitPlace = { root: cwd, env: { ...this.repo.env, GIT_INDEX_FILE: file } };
-    const { exitCode, stdout, stderr } = await runGit(place, [...PRIVATE_INDEX, ...args], { input, okCodes: 'any' });
+    const place = onPrivateIndex({ root: cwd, env: this.repo.env }, file);
+    const { exitCode, stdout, stderr } = await runGit(place, args, { input, okCodes: 'any' });
     if (exitCode !== 0) throw new CannotSimulate(`git would fail on the way: ${oneLine(stderr, 400)}`);
     return stdout;
   }
