@@ -32,7 +32,10 @@ export const findHusky: FindManager = (place) => {
     },
     hasGate: (hook) => callsGate(openTextFile(join(folder, hook)).text, hook),
     async add(hook) {
-      addToScript(join(folder, hook), hook, holdsGitHooks ? '"$0"' : 'sh -e "$0"');
+      const path = join(folder, hook);
+      // husky runs a script with `sh -e`. Before version 9 it does so from a helper that the script reads.
+      const isRunByHusky = !holdsGitHooks || /^\s*\. .*\/husky\.sh/m.test(openTextFile(path).text);
+      addToScript(path, hook, isRunByHusky ? 'sh -e "$0"' : '"$0"');
       if (!holdsGitHooks) addWorktreeStep(postCheckout);
       return [];
     },
