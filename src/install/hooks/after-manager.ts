@@ -7,6 +7,7 @@ import { openTextFile } from '../edit/text-file.js';
 import { hookTemplate } from './launcher.js';
 import type { HookName } from './names.js';
 import { activeScript, type HooksPlace } from './place.js';
+import { isShellScript } from './shell-script.js';
 
 /** As a hook script names it. The file is there only in a clone where `install` has run, and only for its hooks. */
 export const AFTER_FILE = `"\${0%/*}/../reviewgate/after/\${0##*/}"`;
@@ -31,7 +32,8 @@ export function addAfterManager(place: HooksPlace, hook: HookName): void {
   writeAtomic(join(afterFolder(place), hook), hookTemplate('after-manager.sh'));
   writeAtomic(join(afterFolder(place), 'restore'), hookTemplate('restore-line.sh', { LINE }));
   const script = openTextFile(join(place.dir, hook));
-  if (hidingManager(script.text) && !script.text.includes(AFTER_FILE)) {
+  // Before version 2.16, pre-commit wrote its script in Python.
+  if (hidingManager(script.text) && isShellScript(script.text) && !script.text.includes(AFTER_FILE)) {
     script.save(script.text.replace('\n', () => `\n${LINE}\n`));
   }
 }

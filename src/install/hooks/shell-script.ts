@@ -10,12 +10,15 @@ import { doesGateFollow, gateFollows } from './shell-code.js';
 
 const NEW_SCRIPT = '#!/bin/sh\n';
 
+export function isShellScript(text: string): boolean {
+  const [first = ''] = text.split('\n', 1);
+  return first.startsWith('#!') ? /\b(ba|da|k|z)?sh\b/.test(first) : !text.includes('\0');
+}
+
 /** Not if it is in another language, or a link to a script that serves other hooks too. */
 export function takesBlock(path: string, hook: string): boolean {
   if (existsSync(path) && !basename(realpathSync(path)).includes(hook)) return false;
-  const { text } = openTextFile(path);
-  const [first = ''] = text.split('\n', 1);
-  return first.startsWith('#!') ? /\b(ba|da|k|z)?sh\b/.test(first) : !text.includes('\0');
+  return isShellScript(openTextFile(path).text);
 }
 
 /** What stays above a block: the interpreter, and husky 8's helper, which starts the script over. */
