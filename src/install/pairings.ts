@@ -17,20 +17,21 @@ export interface Pairing {
 }
 
 /** The configured author; under "auto", the person, each coding agent that is installed, and whichever runs this. */
-function likelyAuthors(config: Config, env: Env): Author[] {
-  const detected = (configured: string): Author => detectAuthor({ configured, env, messages: [], config });
+function likelyAuthors(config: Config, env: Env, root: string | undefined): Author[] {
+  const detected = (configured: string): Author => detectAuthor({ configured, env, messages: [], config, root });
   if (config.author !== 'auto') return [detected(config.author)];
   const installed = BUILT_IN_CLIS.filter((name) => isInstalled(resolveModel(name, config), env));
   const agents = installed
     .flatMap((name) => agentNamedIn(name) ?? [])
-    .map((agent) => agentAuthor(agent, { config, env }));
+    .map((agent) => agentAuthor(agent, { config, env, root }));
   const running = agentsIn(env).length > 0 ? [detected('auto')] : [];
   const others = running.filter(({ name }) => !agents.some((agent) => agent.name === name));
   return [detected('human'), ...agents, ...others];
 }
 
-export function pairings(config: Config, env: Env): Pairing[] {
-  return likelyAuthors(config, env).map((author) => {
+/** `root` is the work tree, whose own settings for an agent may choose its model. */
+export function pairings(config: Config, env: Env, root: string | undefined): Pairing[] {
+  return likelyAuthors(config, env, root).map((author) => {
     const { queue, ownFamily } = eligibleReviewers(config, author, env);
     return { author, reviewers: queue, onlyOwnFamily: queue.length === 0 && ownFamily.length > 0 };
   });

@@ -42,3 +42,12 @@ test("a GUI client's commit reaches a reviewer that is not on its PATH", async (
   expect(result.code, result.output).toBe(0);
   expect(result.output).toContain('APPROVE');
 });
+
+test("install counts the model that a project's own settings choose for an agent", async () => {
+  const box = new Sandbox();
+  box.seed({ '.codex/config.toml': 'model = "claude-opus-5"\n' });
+  box.model('mine', { review: [APPROVAL] }, { family: 'anthropic' });
+  box.model('third', { review: [APPROVAL] }, { family: 'google' });
+  const { stdout } = await box.reviewgate(['install'], { env: { CODEX_THREAD_ID: '1' } });
+  expect(stdout).toContain("codex's commits → third\n");
+});

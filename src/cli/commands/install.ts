@@ -61,14 +61,14 @@ async function accept(repo: Repo): Promise<boolean> {
   return true;
 }
 
-async function sayWhoReviews(load: () => Promise<Config>, invocation: Invocation): Promise<void> {
+async function sayWhoReviews({ root }: Repo, load: () => Promise<Config>, invocation: Invocation): Promise<void> {
   const { env } = invocation;
   let config = await load();
-  const lone = pairings(config, env).find(({ onlyOwnFamily }) => onlyOwnFamily);
+  const lone = pairings(config, env, root).find(({ onlyOwnFamily }) => onlyOwnFamily);
   if (lone && config.onError === 'block') {
     if (await offerForLoneCli(lone.author.name, howToGetReviewer(lone, config, env), invocation)) config = await load();
   }
-  const all = pairings(config, env);
+  const all = pairings(config, env, root);
   say('\nWho reviews:');
   for (const pairing of all) say(`  ${whoseCommits(pairing.author)} → ${describePairing(pairing, config)}`);
   const alone = all.find(({ reviewers, onlyOwnFamily }) => reviewers.length === 0 && !onlyOwnFamily);
@@ -115,6 +115,6 @@ export async function installCommand(invocation: Invocation, options: InstallOpt
     await offerSandboxSettings(invocation, repo);
   }
   sayChecks(agentWarnings(repo, env).map((warning) => ({ state: 'warn', name: 'agents', ...warning })));
-  await sayWhoReviews(load, invocation);
+  await sayWhoReviews(repo, load, invocation);
   return isAccepted && statuses.every(({ active }) => active) ? EXIT.ok : EXIT.incomplete;
 }

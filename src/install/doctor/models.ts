@@ -14,6 +14,8 @@ import { probeLive } from './live.js';
 
 interface ProbeOptions {
   env: Env;
+  /** The work tree, if there is one. */
+  root?: string;
   signal: AbortSignal;
   /** Also send each reviewer one small review. */
   live: boolean;
@@ -66,8 +68,8 @@ async function configFaults(config: Config, { env, signal }: ProbeOptions): Prom
 }
 
 /** One line for the person and for each agent. It fails when their next commit would find nobody to review it. */
-function pairingChecks(config: Config, working: readonly string[], env: Env): Check[] {
-  return pairings(config, env).map((planned) => {
+function pairingChecks(config: Config, working: readonly string[], { env, root }: ProbeOptions): Check[] {
+  return pairings(config, env, root).map((planned) => {
     const pairing = { ...planned, reviewers: planned.reviewers.filter(({ name }) => working.includes(name)) };
     const broken = planned.reviewers.map(({ name }) => name).join(' or ');
     return {
@@ -93,5 +95,5 @@ export async function modelChecks(config: Config, options: ProbeOptions): Promis
   const faults = working.length > 0 ? await configFaults(config, options) : [];
   // What is out of reach in a sandbox says nothing of who would review a commit made outside it.
   if (working.length === 0 && sandboxAround(options.env)?.isCertain) return checks;
-  return [...checks, ...faults, ...pairingChecks(config, working, options.env)];
+  return [...checks, ...faults, ...pairingChecks(config, working, options)];
 }

@@ -23,7 +23,7 @@ function ahead(repo: Repo, config: Config, env: Env): Check[] {
   return confinedAgents(scope).flatMap((agent): Check[] => {
     const check = { name: 'sandbox', mend: `To allow them for good, ${settingAdvice(agent.name)}` };
     if (agent.name === 'claude') {
-      const own = pairings(config, env).find(({ author }) => author.name === 'claude')?.reviewers;
+      const own = pairings(config, env, repo.root).find(({ author }) => author.name === 'claude')?.reviewers;
       // A command or an API model may be within the sandbox's reach.
       const isRefused = (own ?? config.reviewers.map((name) => resolveModel(name, config))).every(needsOwnHome);
       const detail = `claude's sandbox is on, so its commits ${isRefused ? 'are' : 'may be'} refused until you approve each`;
