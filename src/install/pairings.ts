@@ -45,8 +45,8 @@ export function describePairing({ author, reviewers }: Pairing, config: Config):
     author.families.includes(family) ? `${name} (self-review)` : name,
   );
   if (names.length === 0) return `nobody: they ${config.onError === 'warn' ? 'pass with a warning' : 'are blocked'}`;
-  const seats = config.panel === 'all' ? names.length : config.panel;
-  return [names.slice(0, seats).join(' and '), ...names.slice(seats)].join(', else ');
+  const panelSize = config.panel === 'all' ? names.length : config.panel;
+  return [names.slice(0, panelSize).join(' and '), ...names.slice(panelSize)].join(', else ');
 }
 
 export function howToGetReviewer({ author }: Pairing, config: Config, env: Env): string {

@@ -1,7 +1,4 @@
-import { existsSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
 import { Queue } from '../../background/queue.js';
-import { userConfigDir } from '../../core/paths.js';
 import { openRepo, type Repo } from '../../git/repo.js';
 import { uninstallAgents } from '../../install/agents/install.js';
 import { removeSandboxSettings } from '../../install/agents/sandbox-settings.js';
@@ -10,7 +7,6 @@ import { usesLfs } from '../../install/hooks/lfs.js';
 import { pushHookCallsLfs } from '../../install/hooks/lfs-callers.js';
 import { type HookName, parseHookNames } from '../../install/hooks/names.js';
 import { hooksPlace } from '../../install/hooks/place.js';
-import { spareFolder } from '../../install/hooks/program.js';
 import { hookStatus } from '../../install/hooks/status.js';
 import { recordUninstall } from '../../store/install-record.js';
 import { openStore } from '../../store/store.js';
@@ -49,10 +45,6 @@ export async function uninstallCommand({ cwd, env }: Invocation, options: Instal
     lines.push(...uninstallAgents({ root: repo?.root ?? null, env }, { onlyStop: options.onStop ?? false }));
     const settings = options.onStop ? [] : removeSandboxSettings(repo, env);
     lines.push(...settings.map((path) => `Removed the sandbox setting from ${path}.`));
-  }
-  // Only the launcher beside it runs the spare copy.
-  if (options.user && !existsSync(join(userConfigDir(env), 'run'))) {
-    rmSync(spareFolder(userConfigDir(env)), { recursive: true, force: true });
   }
   say(lines.join('\n') || 'Nothing to remove.');
   if (repo && namesAgents && !namesHooks)

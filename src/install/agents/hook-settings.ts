@@ -1,9 +1,8 @@
-import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { fieldOf, listOf } from '../../core/json.js';
 import type { DataPath } from '../edit/data-format.js';
 import { json } from '../edit/json.js';
-import { openTextFile, removeFile, type TextFile } from '../edit/text-file.js';
+import { openTextFile, saveOrRemove, type TextFile } from '../edit/text-file.js';
 import { callsGate } from '../hooks/entry.js';
 import { type Agent, agentFolder, type Scope } from './agents.js';
 
@@ -57,8 +56,6 @@ export function removeAgentHook(agent: Agent, scope: Scope, top: string): boolea
   const file = openTextFile(settingsPath(agent, scope));
   const found = file.text.includes('reviewgate') && findHook(file, agent);
   if (!found) return false;
-  const edited = json.remove(file.text, file.path, found.whole);
-  if (edited.trim() === '{}' && !lstatSync(file.path).isSymbolicLink()) removeFile(file.path, top);
-  else file.save(edited);
+  saveOrRemove(file, json.remove(file.text, file.path, found.whole), top);
   return true;
 }

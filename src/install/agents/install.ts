@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { writeAtomic } from '../../core/atomic.js';
 import { homeDir, userConfigDir } from '../../core/paths.js';
 import { pathForShAndNode } from '../../core/platform/hook-shells.js';
+import { spareFolder } from '../hooks/program.js';
 import { shownPath } from '../hooks/status.js';
 import { AGENTS, type Agent, agentFolder, GEMINI, isPresent, type Scope, skillsFolder } from './agents.js';
 import { repositoryEntry, userEntry } from './entry.js';
@@ -54,6 +55,8 @@ export function uninstallAgents(scope: Scope, options: { onlyStop: boolean }): s
   }
   if (scope.root === null && !(options.onlyStop && hasAgentHook(GEMINI, scope))) {
     rmSync(userLauncher(scope), { force: true });
+    // Only that launcher runs the spare copy.
+    rmSync(spareFolder(userConfigDir(scope.env)), { recursive: true, force: true });
   }
   return lines;
 }

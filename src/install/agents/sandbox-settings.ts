@@ -1,5 +1,5 @@
 // The settings with which Claude Code and Codex run the gate outside their sandboxes.
-import { existsSync, lstatSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'smol-toml';
 import type { Env } from '../../core/env.js';
@@ -10,7 +10,7 @@ import { readJsonSettings, readText, valueAt } from '../../models/user-settings.
 import { CLAUDE_PATTERNS, hasSetting, SANDBOX_SETTINGS, type SandboxedAgent } from '../../report/sandbox.js';
 import { json } from '../edit/json.js';
 import { withBlock, withoutBlock } from '../edit/marked-block.js';
-import { openTextFile, removeFile, type TextFile } from '../edit/text-file.js';
+import { openTextFile, saveOrRemove, type TextFile } from '../edit/text-file.js';
 import { AGENTS, type Agent, agentFolder, isPresent, type Scope } from './agents.js';
 
 interface SettingFormat {
@@ -125,9 +125,7 @@ export function removeSandboxSettings(repo: Repo | null, env: Env): string[] {
     const file = openTextFile(settingPath(agent, scope));
     const edited = FORMATS[agent.name].remove(file);
     if (edited === file.text) return [];
-    const isEmpty = ['', '{}'].includes(edited.trim()) && !lstatSync(file.path).isSymbolicLink();
-    if (isEmpty) removeFile(file.path, scope.root ?? agent.userFolder(env));
-    else file.save(edited);
+    saveOrRemove(file, edited, scope.root ?? agent.userFolder(env));
     if (repo) setIgnored(repo, agent, false);
     return file.path;
   });

@@ -16,7 +16,6 @@ import { runProbe } from './hook-probe.js';
 
 /** The launcher passes over any other command of Gemini's in silence. */
 const EVENT = JSON.stringify({ tool_input: { command: 'git commit' } });
-const MOST_OUTPUT_LINES = 6;
 
 /** What turns the hook off without removing it. */
 function offSwitch(agent: Agent, scopes: Scope[], env: Env): string | null {
@@ -60,11 +59,10 @@ async function checkHook(
     EVENT,
   );
   if (result.reached === 'nothing') {
-    const said = result.output.split('\n').slice(0, MOST_OUTPUT_LINES).join('\n');
     const flags = `${agent.hook.kind === 'stop' ? ' --on-stop' : ''}${scope.root === null ? ' --user' : ''}`;
     return found(
       'fail',
-      `started${otherShell ? ' in PowerShell' : ''}, it does not reach the gate${said && `:\n${said}`}`,
+      `started${otherShell ? ' in PowerShell' : ''}, it does not reach the gate${result.output && `:\n${result.output}`}`,
       `reviewgate install --agents${flags}`,
     );
   }

@@ -16,6 +16,8 @@ import { lastingPath } from '../hooks/program.js';
 import { startsOnlyGateWhenProbed } from '../hooks/shell-script.js';
 import { runsBeforePreCommit } from '../hooks/status.js';
 
+const MOST_OUTPUT_LINES = 6;
+
 export type ProbeResult =
   | { reached: 'this-version'; folder: string; version: string }
   | { reached: 'older-version' }
@@ -60,7 +62,8 @@ export async function runProbe(command: string[], cwd: string, env: Env, input?:
   const [, folder, version] = /^reviewgate probe: (.*)\n(?:.*\n)*?(\d+\.\d+\.\S+)$/m.exec(output) ?? [];
   if (folder && version) return { reached: 'this-version', folder, version };
   if (output.includes(`unknown option '${PROBE}'`)) return { reached: 'older-version' };
-  return { reached: 'nothing', output: ended === 'timeout' ? 'it did not end in two minutes' : output };
+  const firstLines = output.split('\n').slice(0, MOST_OUTPUT_LINES).join('\n');
+  return { reached: 'nothing', output: ended === 'timeout' ? 'it did not end in two minutes' : firstLines };
 }
 
 export async function probeHook(place: HooksPlace, hook: HookName): Promise<ProbeResult> {

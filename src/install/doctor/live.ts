@@ -15,7 +15,7 @@ import { RunLog } from '../../review/context.js';
 function tinyReview(config: Config): string {
   const diff = addedFileDiff('double.js', 'export const double = (n) => n * 2;\n');
   const { packetBytes } = config.limits;
-  const brief: PromptContext = {
+  const context: PromptContext = {
     mode: 'change',
     advisory: false,
     label: 'a connection test',
@@ -25,19 +25,20 @@ function tinyReview(config: Config): string {
     language: config.language,
     masked: false,
     rereview: null,
-    ...{
-      questions: [],
-      background: [],
-      digests: [],
-      guidance: [],
-      rules: [],
-      passedChecks: [],
-      context: [],
-      dismissed: [],
-      earlierNotes: [],
-    },
+    questions: [],
+    background: [],
+    digests: [],
+    guidance: [],
+    rules: [],
+    passedChecks: [],
+    context: [],
+    dismissed: [],
+    earlierNotes: [],
   };
-  return reviewPrompt(brief, splitIntoChunks([diff], brief, packetBytes), { part: { index: 1, of: 1 }, packetBytes });
+  return reviewPrompt(context, splitIntoChunks([diff], context, packetBytes), {
+    part: { index: 1, of: 1 },
+    packetBytes,
+  });
 }
 
 /** Sends one tiny review, holding nothing of the user's, to show that the model really answers. */

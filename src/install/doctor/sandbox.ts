@@ -11,14 +11,13 @@ import { confinedAgents } from '../agents/sandbox-settings.js';
 import { pairings } from '../pairings.js';
 import type { Check } from './check.js';
 
-function inside({ agent, isCertain }: AgentSandbox, reviewsFail: boolean): Check[] {
-  if (!reviewsFail) return [];
+function insideSandbox({ agent, isCertain }: AgentSandbox): Check {
   const detail = `this ${isCertain ? 'runs' : 'may be running'} inside ${agent}'s sandbox, where no reviewer can be reached`;
-  return [{ state: 'fail', name: 'sandbox', detail, mend: approvalStep(agent) }];
+  return { state: 'fail', name: 'sandbox', detail, mend: approvalStep(agent) };
 }
 
 /** What the agents' own settings say of their next commit. */
-function ahead(repo: Repo, config: Config, env: Env): Check[] {
+function confinedAgentChecks(repo: Repo, config: Config, env: Env): Check[] {
   const scope = { root: repo.root, env };
   return confinedAgents(scope).flatMap((agent): Check[] => {
     const check = { name: 'sandbox', mend: `To allow them for good, ${settingAdvice(agent.name)}` };
@@ -41,11 +40,6 @@ function ahead(repo: Repo, config: Config, env: Env): Check[] {
 /** `models` is what the checks of the models found, in this process. */
 export function sandboxChecks(repo: Repo | null, config: Config, env: Env, models: readonly Check[]): Check[] {
   const sandbox = sandboxAround(env);
-  const here = sandbox
-    ? inside(
-        sandbox,
-        models.some(({ state }) => state === 'fail'),
-      )
-    : [];
-  return here.length > 0 || !repo ? here : ahead(repo, config, env);
+  if (sandbox && models.some(({ state }) => state === 'fail')) return [insideSandbox(sandbox)];
+  return repo ? confinedAgentChecks(repo, config, env) : [];
 }

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { existsSync, readFileSync, realpathSync, rmSync, statSync } from 'node:fs';
+import { existsSync, lstatSync, readFileSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, relative, sep } from 'node:path';
 import { writeAtomic } from '../../core/atomic.js';
 import { removeIfEmpty } from '../../core/paths.js';
@@ -43,4 +43,10 @@ export function removeFile(path: string, top: string): void {
   for (let folder = dirname(path); folder !== top && isInside(top, folder); folder = dirname(folder)) {
     removeIfEmpty(folder);
   }
+}
+
+/** Saves settings that the gate's part was taken out of. A file that held nothing else goes, unless it is a link. */
+export function saveOrRemove(file: TextFile, edited: string, top: string): void {
+  if (['', '{}'].includes(edited.trim()) && !lstatSync(file.path).isSymbolicLink()) removeFile(file.path, top);
+  else file.save(edited);
 }

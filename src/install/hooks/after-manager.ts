@@ -11,7 +11,8 @@ import { isShellScript } from './shell-script.js';
 
 /** As a hook script names it. The file is there only in a clone where `install` has run, and only for its hooks. */
 export const AFTER_FILE = `"\${0%/*}/../reviewgate/after/\${0##*/}"`;
-const LINE = `[ -f ${AFTER_FILE} ] && . ${AFTER_FILE} # Runs the gate after this script.`;
+export const READ_AFTER_FILE = `[ -f ${AFTER_FILE} ] && . ${AFTER_FILE}`;
+const LINE = `${READ_AFTER_FILE} # Runs the gate after this script.`;
 
 const afterFolder = ({ repo }: HooksPlace): string => join(repo.stateDir, 'after');
 

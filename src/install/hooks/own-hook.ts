@@ -58,11 +58,13 @@ function clearCopies(dir: string): void {
   const wasCopied = all.some((name) => isGateCopy(dir, name));
   for (const name of all.filter((each) => !each.startsWith(COPY_MARK))) {
     const original = join(dir, name);
-    if (isNeighbourCopy(dir, name) || (!hasLinks && isHeldBy(original, at(name))))
+    if (isNeighbourCopy(dir, name) || (!hasLinks && isHeldBy(original, at(name)))) {
       rmSync(at(name), { recursive: true });
-    else if (hasLinks || isLink(at(name)) || HOOK_NAMES.some((hook) => hook === name)) continue;
+      continue;
+    }
     // Version 0.1.0 did not mark its copies. One that differs is stale or was edited, so it is kept where nothing runs it.
-    else if (wasCopied || isThere(original)) rename(at(name), asideName(original));
+    const mayBeCopy = !hasLinks && !isLink(at(name)) && !HOOK_NAMES.some((hook) => hook === name);
+    if (mayBeCopy && (wasCopied || isThere(original))) rename(at(name), asideName(original));
   }
   for (const name of all) if (name.startsWith(COPY_MARK)) rmSync(at(name));
 }

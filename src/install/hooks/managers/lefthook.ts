@@ -4,7 +4,7 @@ import { json } from '../../edit/json.js';
 import { openTextFile } from '../../edit/text-file.js';
 import { toml } from '../../edit/toml.js';
 import { yaml } from '../../edit/yaml.js';
-import { AFTER_FILE } from '../after-manager.js';
+import { AFTER_FILE, READ_AFTER_FILE } from '../after-manager.js';
 import { callsGate, portableEntry, withCurrentEntries } from '../entry.js';
 import type { HookName } from '../names.js';
 import { activeScript } from '../place.js';
@@ -22,7 +22,7 @@ const PUSH_SCRIPT = 'reviewgate.sh';
 const RC = ['rc'];
 const OWN_RC_NOTE =
   'lefthook has an `rc` file of yours. End it with this line, or the first review after each `lefthook install` ' +
-  `runs while edits are hidden:\n[ -f ${AFTER_FILE} ] && . ${AFTER_FILE}`;
+  `runs while edits are hidden:\n${READ_AFTER_FILE}`;
 
 const ENTRIES = {
   // Commands run in the order of their names. Without `interactive`, a question would wait unseen.
