@@ -43,11 +43,13 @@ test("a GUI client's commit reaches a reviewer that is not on its PATH", async (
   expect(result.output).toContain('APPROVE');
 });
 
-test("install counts the model that a project's own settings choose for an agent", async () => {
+test("install and doctor count the model that a project's own settings choose for an agent", async () => {
   const box = new Sandbox();
   box.seed({ '.codex/config.toml': 'model = "claude-opus-5"\n' });
   box.model('mine', { review: [APPROVAL] }, { family: 'anthropic' });
   box.model('third', { review: [APPROVAL] }, { family: 'google' });
-  const { stdout } = await box.reviewgate(['install'], { env: { CODEX_THREAD_ID: '1' } });
-  expect(stdout).toContain("codex's commits → third\n");
+  for (const command of ['install', 'doctor']) {
+    const { stdout } = await box.reviewgate([command], { env: { CODEX_THREAD_ID: '1' } });
+    expect(stdout, command).toContain("codex's commits → third\n");
+  }
 });

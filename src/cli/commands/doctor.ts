@@ -79,7 +79,7 @@ export async function doctorCommand(
   if (config) {
     if (repo) checks.push(...(await commandChecks(repo, config).catch((error) => [failure('checks', error)])));
     checks.push(...(await proofChecks(config, env).catch((error) => [failure('proof', error)])));
-    const models = await modelChecks(config, { ...invocation, live: !!options.live, note: tell });
+    const models = await modelChecks(config, { ...invocation, root: repo?.root, live: !!options.live, note: tell });
     checks.push(...models, ...sandboxChecks(repo, config, env, models));
   }
 
