@@ -4,7 +4,7 @@
   name: reviewgate
   entry: >-
     sh -c 'IFS=:; rg_path=; for rg_dir in ${PATH-}; do case $rg_dir in (/*) rg_path=$rg_path$rg_dir:;; esac; done;
-    unset IFS; PATH=$rg_path/dev/null; IFS=;
+    unset IFS; PATH=$rg_path/nonexistent; IFS=;
     rg_run=$(git rev-parse --git-common-dir 2>/dev/null)/reviewgate/run;
     test -f $rg_run && exec /bin/sh $rg_run "$@";
     rg_run=$(command -v reviewgate || echo node_modules/.bin/reviewgate);
@@ -20,7 +20,7 @@
   name: reviewgate
   entry: >-
     sh -c 'IFS=:; rg_path=; for rg_dir in ${PATH-}; do case $rg_dir in (/*) rg_path=$rg_path$rg_dir:;; esac; done;
-    unset IFS; PATH=$rg_path/dev/null; IFS=;
+    unset IFS; PATH=$rg_path/nonexistent; IFS=;
     rg_run=$(git rev-parse --git-common-dir 2>/dev/null)/reviewgate/run;
     test -f $rg_run && exec /bin/sh $rg_run "$@";
     rg_run=$(command -v reviewgate || echo node_modules/.bin/reviewgate);

@@ -2,11 +2,12 @@
 
 /**
  * Drops the relative and empty entries of PATH, which name folders of the checkout. An empty PATH would name the current
- * one, so /dev/null ends it. bash 3.2 needs the pattern's opening bracket inside `$(…)`. See entry.ts for the spelling.
+ * one, so a missing folder ends it: after a file such as /dev/null, Node and Python report a missing program as ENOTDIR.
+ * bash 3.2 needs the pattern's opening bracket inside `$(…)`. See entry.ts for the spelling.
  */
 export const ABSOLUTE_PATH =
   `IFS=:; rg_path=; for rg_dir in \${PATH-}; do case $rg_dir in (/*) rg_path=$rg_path$rg_dir:;; esac; done; ` +
-  'unset IFS; PATH=$rg_path/dev/null';
+  'unset IFS; PATH=$rg_path/nonexistent';
 
 /**
  * Goes before a command, to tell any entry of the gate inside it that the gate runs afterwards. The folder has a variable

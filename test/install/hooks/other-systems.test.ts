@@ -1,4 +1,5 @@
 // Git for Windows is imitated by one behaviour at a time.
+import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -203,4 +204,13 @@ test('with a git that has neither `hook run` nor `worktree list -z`, husky is ga
   );
   expect((await box.reviewgate(['install'])).code).toBe(0);
   expect((await box.reviewgate(['doctor'])).stdout).toMatch(/✓ pre-commit.*\n✓ pre-push/);
+});
+
+test('on the PATH that an entry gives the gate, a missing program is still reported as missing', async () => {
+  const box = new HookBench();
+  rmSync(join(box.bin, 'reviewgate'));
+  symlinkSync(box.gate, join(box.bin, 'reviewgate'));
+  await box.exec(['sh', '-c', portableEntry('pre-commit')]);
+  const [{ env }] = box.calls();
+  expect(spawnSync('no-such-program', { env }).error.code).toBe('ENOENT');
 });
