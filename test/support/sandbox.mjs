@@ -5,9 +5,10 @@ import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { initRepository } from './new-repository.mjs';
 import { callLog } from './script.mjs';
-import { linkBasicTools } from './tools.mjs';
+import { emptyMachine, WINDOWS } from './tools.mjs';
 
 export const PROJECT = fileURLToPath(new URL('../..', import.meta.url));
+const PROGRAM = join(PROJECT, 'bin/reviewgate.js');
 const SCRIPTED_MODEL = join(PROJECT, 'test/support/scripted-model.mjs');
 // Left on, git's upkeep starts another process after each commit, merge, fetch and push.
 const GIT_CONFIG = `[user]
@@ -27,15 +28,14 @@ autogc = false
  */
 export class Sandbox {
   constructor({ git = true, initArgs = [] } = {}) {
-    this.base = realpathSync(mkdtempSync(join(tmpdir(), 'box-')));
-    for (const name of ['home', 'bin', 'tmp', 'repo', 'models']) mkdirSync(join(this.base, name));
+    this.base = realpathSync.native(mkdtempSync(join(tmpdir(), 'box-')));
+    for (const name of ['repo', 'models']) mkdirSync(join(this.base, name));
     this.dir = join(this.base, 'repo');
     this.home = join(this.base, 'home');
     this.bin = join(this.base, 'bin');
-    this.env = { HOME: this.home, PATH: this.bin, TMPDIR: join(this.base, 'tmp'), GIT_CONFIG_NOSYSTEM: '1' };
+    this.env = emptyMachine(this.base);
     this.userConfig = { models: {} };
-    linkBasicTools(this.bin);
-    symlinkSync(join(PROJECT, 'bin/reviewgate.js'), join(this.bin, 'reviewgate'));
+    if (!WINDOWS) symlinkSync(PROGRAM, join(this.bin, 'reviewgate'));
     writeFileSync(join(this.home, '.gitconfig'), GIT_CONFIG);
     if (git) initRepository(this, initArgs);
   }
@@ -76,7 +76,9 @@ export class Sandbox {
   }
 
   /** Starts a command with no terminal. `done` resolves to `{ code, signal, stdout, stderr, output }`. */
-  start([file, ...args], { env, cwd = '.', input = '', stdio } = {}) {
+  start(argv, { env, cwd = '.', input = '', stdio } = {}) {
+    // Windows does not read a script's first line.
+    const [file, ...args] = WINDOWS && argv[0] === 'reviewgate' ? [process.execPath, PROGRAM, ...argv.slice(1)] : argv;
     const child = spawn(file, args, { cwd: this.path(cwd), env: { ...this.env, ...env }, detached: true, stdio });
     const seen = { stdout: '', stderr: '', output: '' };
     for (const name of ['stdout', 'stderr']) {
