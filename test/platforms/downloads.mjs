@@ -13,9 +13,9 @@ function download(name, [program, ...args]) {
   const finished = join(folder, '.finished');
   if (existsSync(finished)) return folder;
   rmSync(folder, { recursive: true, force: true });
-  const { status, stderr, error } = spawnSync(program, [...args, '--prefix', folder], { encoding: 'utf8' });
+  const { status, stdout, stderr, error } = spawnSync(program, [...args, '--prefix', folder], { encoding: 'utf8' });
   if (status !== 0) {
-    console.error(error?.message ?? stderr);
+    console.error(error?.message ?? stdout + stderr);
     throw new Unavailable(`${name} could not be downloaded`);
   }
   writeFileSync(finished, '');
@@ -32,7 +32,7 @@ export function fromCondaForge(name, version, platform = 'linux-64') {
   const micromamba = findTool('micromamba');
   if (!micromamba) throw new Unavailable('micromamba is not installed');
   const source = ['--override-channels', '--channel', 'conda-forge', '--platform', platform];
-  return download(`${name}-${version}-${platform}`, [micromamba, 'create', '-qy', ...source, `${name}==${version}`]);
+  return download(`${name}-${version}-${platform}`, [micromamba, 'create', '--yes', ...source, `${name}==${version}`]);
 }
 
 /** conda-forge's build of Node for `system` ("linux" or "win"), or without micromamba the one on npm. */

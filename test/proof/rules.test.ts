@@ -150,14 +150,20 @@ test('only new files inside the checkout are written', async () => {
   ]);
 });
 
-test('with no sandbox no call is paid, doctor says what to install, and the proof comes once there is one', async () => {
-  const { box, critic } = cart();
-  expect(await findingIn(box)).toMatchObject({ blocking: true, proof: { status: 'not-run' } });
-  expect(critic.calls('prove')).toEqual([]);
-  if (process.platform === 'linux') expect((await box.reviewgate(['doctor'])).stdout).toContain('install bubblewrap');
-  standIn();
-  expect((await findingIn(box)).proof.status).toBe('reproduced');
-});
+// macOS always has its sandbox.
+const onLinux = test.runIf(process.platform === 'linux');
+
+onLinux(
+  'with no sandbox no call is paid, doctor says what to install, and the proof comes once there is one',
+  async () => {
+    const { box, critic } = cart();
+    expect(await findingIn(box)).toMatchObject({ blocking: true, proof: { status: 'not-run' } });
+    expect(critic.calls('prove')).toEqual([]);
+    expect((await box.reviewgate(['doctor'])).stdout).toContain('install bubblewrap');
+    standIn();
+    expect((await findingIn(box)).proof.status).toBe('reproduced');
+  },
+);
 
 test('turning it on proves a stored review, even a finding that was refuted, without reviewing again', async () => {
   standIn();

@@ -8,7 +8,8 @@ const BASIC_TOOLS =
   `git sh bash env cat sleep mkdir rm mv cp ln ls chmod touch printf echo true false test dirname basename
   mktemp sed grep awk tr head tail wc sort cut uname date readlink tee yes kill`.split(/\s+/);
 
-const SYSTEM_FOLDERS = ['/usr/local/bin', '/usr/bin', '/bin', '/usr/sbin', '/sbin', '/opt/homebrew/bin'];
+// Homebrew's first: the `openssl` of macOS cannot make the tests' certificates.
+const SYSTEM_FOLDERS = ['/opt/homebrew/bin', '/usr/local/bin', '/usr/bin', '/bin', '/usr/sbin', '/sbin'];
 
 /** Where a program that a test names on purpose is installed, or undefined. */
 export function findTool(name) {

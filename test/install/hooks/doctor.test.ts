@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { APPROVE } from '../../support/cart.mjs';
 import { PROJECT, seeded } from '../../support/sandbox.mjs';
+import { findTool } from '../../support/tools.mjs';
 import { installAsFirstVersion } from './first-version.js';
 
 const HOOK = '.git/hooks/pre-commit';
@@ -35,7 +36,11 @@ test.each([HOOK, '.githooks/pre-commit'])(
 );
 
 test.each([
-  ['a Node that cannot run it', (text) => text.replace(/^node=.*/m, 'node=/bin/false'), /does not reach the gate/],
+  [
+    'a Node that cannot run it',
+    (text) => text.replace(/^node=.*/m, `node=${findTool('false')}`),
+    /does not reach the gate/,
+  ],
   ['an interpreter that has gone', (text) => text.replace('/bin/sh', '/gone/sh'), /needs \/gone\/sh/],
 ])('a hook with %s is a failure', async (_, damage, cause) => {
   const { box, doctor } = project();
