@@ -118,8 +118,12 @@ test('the lock of a killed review does not hang the next commit when its pid is 
     readdirSync(locks).find((name) => name.startsWith('review-')),
   );
   const [holder] = readdirSync(lock);
-  for (const pid of [Number.parseInt(holder, 10), critic.calls()[0].pid])
-    if (isRunning(pid)) process.kill(pid, 'SIGKILL');
+  process.kill(Number.parseInt(holder, 10), 'SIGKILL');
+  try {
+    process.kill(critic.calls()[0].pid, 'SIGKILL');
+  } catch {
+    // It went with the hook.
+  }
   await killed;
 
   // Some systems tell when a process started only to the second.
