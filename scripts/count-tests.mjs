@@ -11,7 +11,7 @@ export const sum = (tallies) => ({
   skipped: tallies.flatMap(({ skipped = [] }) => skipped),
 });
 
-export function tallyOfVitest({ numPassedTests, numFailedTests, testResults }) {
+export function tallyOfVitest({ numPassedTests, numFailedTests, testResults = [] }) {
   const tests = testResults.flatMap(({ assertionResults }) => assertionResults);
   const skipped = tests.filter(({ status }) => !['passed', 'failed'].includes(status));
   return { passed: numPassedTests, failed: numFailedTests, skipped: skipped.map(({ fullName }) => `"${fullName}"`) };
@@ -32,7 +32,7 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const total = sum(
     steps.map((step) => {
       const report = files.includes(`${step}.json`) ? JSON.parse(readFileSync(join(folder, `${step}.json`))) : {};
-      const tally = report.testResults ? tallyOfVitest(report) : report;
+      const tally = 'numPassedTests' in report ? tallyOfVitest(report) : report;
       return files.includes(`${step}.failed`) ? endedBadly(tally) : tally;
     }),
   );
