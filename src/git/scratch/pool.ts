@@ -5,6 +5,7 @@ import type { Env } from '../../core/env.js';
 import { type Lock, tryLock } from '../../core/lock.js';
 import { privateFolder, removeFolder } from '../folders.js';
 
+/** Reusing a checkout is quick, but each takes a tree's worth of disk. More are made while they are needed. */
 const KEPT_SLOTS = 4;
 const DAY_MS = 24 * 60 * 60 * 1000;
 const MAX_IDLE_MS = 14 * DAY_MS;
@@ -83,6 +84,7 @@ async function prune(env: Env): Promise<void> {
   if (ageMs(mark) < DAY_MS) return;
   writeFileSync(mark, new Date().toISOString());
   const inside = (dir: string): string[] => readdirSync(dir).map((name) => join(dir, name));
+  // No run lasts a day, so these are from runs that were killed.
   const leftovers = inside(privateFolder(env, 'tmp')).filter((path) => ageMs(path) > DAY_MS);
   const everyPool = inside(pools).filter((path) => path !== mark);
   await Promise.allSettled([...leftovers.map(removeFolder), ...everyPool.map(prunePool)]);
