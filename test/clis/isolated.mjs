@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { ensureSuiteDependencies, root } from '../../scripts/dependencies.mjs';
-import { findTool } from '../support/tools.mjs';
+import { loopbackOnly } from '../platforms/namespace.mjs';
 
 function run([program, ...args], cwd) {
   const { status, error } = spawnSync(program, args, { cwd, stdio: 'inherit' });
@@ -10,21 +10,14 @@ function run([program, ...args], cwd) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-/** The command that runs the words after it with no network but loopback. */
-function loopbackOnly() {
-  const [unshare, ip, ifconfig] = ['unshare', 'ip', 'ifconfig'].map(findTool);
-  const asRoot = process.getuid?.() === 0 ? [] : ['--map-root-user'];
-  const raise = ip ? `${ip} link set lo up` : `${ifconfig} lo up`;
-  const args = [...asRoot, '--net', 'sh', '-c', `${raise} && exec "$@"`, 'sh'];
-  if (unshare && (ip || ifconfig) && spawnSync(unshare, [...args, 'true']).status === 0) return [unshare, ...args];
-  console.error('The real CLIs run only in a network namespace. That needs Linux, `unshare` (util-linux),');
-  console.error('`ip` (iproute2), and either root or unprivileged user namespaces.');
-  process.exit(1);
-}
-
 /** Installs and builds what is missing, then runs Node with `args` where only loopback exists. */
 export async function runBesideRealClis(args) {
   const isolated = loopbackOnly();
+  if (!isolated) {
+    console.error('The real CLIs run only in a network namespace. That needs Linux, `unshare` (util-linux),');
+    console.error('`ip` (iproute2), and either root or unprivileged user namespaces.');
+    process.exit(1);
+  }
   await import('../../scripts/ready.mjs');
   // The one install script that is needed: it links the native binary of each Claude Code release.
   ensureSuiteDependencies('test/clis', () => {

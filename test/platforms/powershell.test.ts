@@ -1,7 +1,8 @@
-// Agents' hooks in real PowerShell, started as Gemini and Codex start them on Windows.
-import { existsSync, readFileSync, rmSync } from 'node:fs';
+// In real PowerShell: printed commands, and agents' hooks as Gemini and Codex start them on Windows.
+import { existsSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { WINDOWS_SPELLING } from '../../src/core/platform/spelling.js';
 import { installAgents } from '../../src/install/agents/install.js';
 import { agentHookChecks } from '../../src/install/doctor/agent-hooks.js';
 import { HookBench } from '../install/hooks/bench.js';
@@ -37,6 +38,24 @@ describe.skipIf(!PWSH).each(['Standard', 'Legacy'])('with %s arguments', (passin
     );
   const asGemini = (box, command, options) =>
     run(box, `${command}; if ($LASTEXITCODE -ne 0) { exit $LASTEXITCODE }`, options);
+
+  test('a printed command hands over each name as it is', async () => {
+    const { box } = await cartWithBug({ review: [BLOCK] });
+    const names = ['a b.js', "it's.js", '@a,b.js', '$(exit).js', '`n;x.js', '%T%!.js', '-a.b', 'a’$b.js', '{x}#.js'];
+    prepare(box).write({ 'an echo': '#!/usr/bin/env node\nconsole.log(JSON.stringify(process.argv.slice(2)))' }, 0o755);
+    const { stdout } = await run(box, WINDOWS_SPELLING.command([box.path('an echo'), ...names]));
+    expect(JSON.parse(stdout)).toEqual(names);
+  });
+
+  test('printed commands find a repository that was named by --git-dir, and skip the gate once', async () => {
+    const { box } = await cartWithBug({ review: [BLOCK] });
+    const paths = { GIT_DIR: join(box.home, 'dot files'), GIT_WORK_TREE: prepare(box).dir };
+    renameSync(box.path('.git'), paths.GIT_DIR);
+    const [git, gate] = ['git', 'reviewgate'].map((name) => WINDOWS_SPELLING.inRepository([name], paths));
+    expect((await run(box, `${git} commit -m x`)).code).toBe(1);
+    expect((await run(box, `${gate} show`)).stdout).toContain('BLOCK');
+    expect((await run(box, `${WINDOWS_SPELLING.withoutGate('commit').replace('git', git)} -m x`)).code).toBe(0);
+  });
 
   test("Gemini's commit is stopped with exit 2 and the findings, and its other commands run", async () => {
     const { box } = await cartWithBug({ review: [BLOCK] });
