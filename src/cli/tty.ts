@@ -2,7 +2,8 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import type { ReadStream, WriteStream } from 'node:tty';
 import { openKeyboard, openScreen } from '../core/platform/terminal.js';
 
-const DRAIN_MS = 20;
+/** Windows hands keys over from another thread, a moment after they are asked for. */
+const DRAIN_MS = 100;
 
 /** The person's terminal. */
 export interface Tty {
