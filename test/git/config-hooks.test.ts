@@ -41,6 +41,38 @@ test('install leaves one gate for each hook', async () => {
   expect((await box.reviewgate(['uninstall'])).stdout).toContain('pre-commit still runs the gate');
 });
 
+test.each([
+  ['drops its exit code', (box) => define(box, 'gate', 'pre-commit', 'reviewgate hook pre-commit; echo done')],
+  [
+    'holds in one worktree',
+    (box) => {
+      box.git('config', 'extensions.worktreeConfig', 'true');
+      box.git('config', '--worktree', 'hook.gate.event', 'pre-commit');
+      box.git('config', '--worktree', 'hook.gate.command', 'reviewgate hook pre-commit');
+    },
+  ],
+  [
+    'holds on one branch',
+    (box) => {
+      box.write({ '.git/gate': '[hook "gate"]\nevent = pre-commit\ncommand = reviewgate hook pre-commit\n' });
+      box.git('switch', '-qc', 'gated');
+      box.git('config', 'includeIf.onbranch:gated.path', 'gate');
+    },
+  ],
+])('the script stays beside a gate in the config that %s', async (_name, setUp) => {
+  const box = newBox();
+  setUp(box);
+  expect((await box.reviewgate(['install'])).stdout).toContain("hook.gate in git's config, and .git/hooks/pre-commit");
+  expect(await doctor(box)).toContain('Take the gate out of hook.gate.command');
+});
+
+test('a gate in the config that follows another command and && needs no script', async () => {
+  const box = newBox();
+  define(box, 'gate', 'pre-commit', 'true && reviewgate hook pre-commit');
+  await box.reviewgate(['install']);
+  expect(['pre-commit', 'pre-push'].map((hook) => existsSync(box.path(`.git/hooks/${hook}`)))).toEqual([false, true]);
+});
+
 test("doctor tells of a gate that would not start, and starts no command of the user's beside one", async () => {
   const box = newBox();
   define(box, 'gate', 'pre-commit', '/nowhere/reviewgate hook pre-commit');

@@ -5,13 +5,19 @@ import { asGitHook } from '../../git/config-hooks.js';
 import type { Repo } from '../../git/repo.js';
 import { wantedHooks } from '../../store/install-record.js';
 import { hidingManager, runsAfterManager } from '../hooks/after-manager.js';
-import { optInEntry, PROBE, portableEntry } from '../hooks/entry.js';
+import { PROBE } from '../hooks/entry.js';
 import { leadingManager } from '../hooks/managers/find.js';
 import type { HookName } from '../hooks/names.js';
 import { activeScript, type HooksPlace, hooksPlace } from '../hooks/place.js';
 import { spareFolder } from '../hooks/program.js';
 import { savedEditsFolder } from '../hooks/saved-edits.js';
-import { type HookStatus, hookStatus, runsBeforePreCommit } from '../hooks/status.js';
+import {
+  configReplacesScript,
+  type HookStatus,
+  hookStatus,
+  isSingleCall,
+  runsBeforePreCommit,
+} from '../hooks/status.js';
 import type { Check } from './check.js';
 import { findObstacle } from './hook-obstacles.js';
 import { commitEnv, type ProbeResult, probeHook, runProbe } from './hook-probe.js';
@@ -32,8 +38,7 @@ function describeOtherCopy(result: Exclude<ProbeResult, { reached: 'nothing' }>,
 
 /** Of a command in git's config, only a plain call of the gate is started: anything more is the user's own. */
 function probeConfigHook({ repo }: HooksPlace, name: HookName, command: string): Promise<ProbeResult> | null {
-  const isOnlyGate = [portableEntry(name), optInEntry(name)].includes(command) || !/[;&|`\n]|\$\(/.test(command);
-  return isOnlyGate ? runProbe(asGitHook(command, [PROBE]), repo.root, repo.env) : null;
+  return isSingleCall(command, name) ? runProbe(asGitHook(command, [PROBE]), repo.root, repo.env) : null;
 }
 
 /** Takes a hook whose files call the gate, and finds out whether they would get that far. */
@@ -42,7 +47,9 @@ async function checkActiveHook(place: HooksPlace, { name, detail, inConfig }: Ho
   if (obstacle) return { state: 'fail', name, ...obstacle };
 
   if (inConfig?.isRepeated) {
-    const mend = 'Run `reviewgate install`, which takes its own script out, or remove one of them.';
+    const mend = (await configReplacesScript(place.repo, name))
+      ? 'Run `reviewgate install`, which takes its own script out, or remove one of them.'
+      : `Take the gate out of hook.${inConfig.name}.command, which may not stop all that a script does.`;
     return { state: 'warn', name, detail: `${detail}: the gate runs twice`, mend };
   }
   const result = await (inConfig ? probeConfigHook(place, name, inConfig.command) : probeHook(place, name));

@@ -14,7 +14,7 @@ import { addOwnHook, removeOwnHook } from './own-hook.js';
 import { activeScript, hooksPlace } from './place.js';
 import { spareFolder } from './program.js';
 import { addToScript, removeFromScript, takesBlock } from './shell-script.js';
-import { hooksInConfig, shownPath } from './status.js';
+import { configReplacesScript, shownPath } from './status.js';
 import { gateHuskyWorktrees, ungateHuskyWorktrees } from './worktrees.js';
 
 /**
@@ -26,7 +26,7 @@ import { gateHuskyWorktrees, ungateHuskyWorktrees } from './worktrees.js';
 export async function installHooks(repo: Repo, wanted: readonly HookName[], launcher: string): Promise<string[]> {
   const place = await hooksPlace(repo);
   const hooks: HookName[] = [];
-  for (const hook of wanted) if ((await hooksInConfig(repo, hook)).gates.length === 0) hooks.push(hook);
+  for (const hook of wanted) if (!(await configReplacesScript(repo, hook))) hooks.push(hook);
   if (hooks.length > 0 && existsSync(place.dir) && !statSync(place.dir).isDirectory()) {
     throw new UsageError(
       `git hooks are switched off: core.hooksPath is ${place.dir}, which is not a folder`,

@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { shellQuote } from '../../core/text.js';
+import { typed } from '../../core/platform/spelling.js';
 import { type ConfigHook, configHooks } from '../../git/config-hooks.js';
 import type { Repo } from '../../git/repo.js';
+import { git } from '../../git/run.js';
 import { isInside, openTextFile } from '../edit/text-file.js';
 import { hidingManager, runsAfterManager } from './after-manager.js';
 import { callsGate, optInEntry, PROBE, portableEntry } from './entry.js';
@@ -60,7 +61,7 @@ function describeScript(place: HooksPlace, name: HookName): HookStatus {
   }
   const { text } = openTextFile(path);
   if ((isOwnHook(text) || callsGate(text, name)) && !isExecutable(path)) {
-    return off(`${shown} is not executable, so git passes it over`, `chmod +x ${shellQuote(path)}`);
+    return off(`${shown} is not executable, so git passes it over`, `chmod +x ${typed.word(path)}`);
   }
   if (manager?.hasGate(name) && (place.kind === 'own' || huskyFolder(place))) {
     return off(`${manager.name} lists the gate, but has not set up this hook here`, 'reviewgate install');
@@ -82,13 +83,31 @@ function describeScript(place: HooksPlace, name: HookName): HookStatus {
 }
 
 /** The hooks that git's config defines for this event: those that call the gate, and the others. */
-export async function hooksInConfig(
-  { root, env }: Repo,
-  name: HookName,
-): Promise<Record<'gates' | 'others', ConfigHook[]>> {
+async function hooksInConfig({ root, env }: Repo, name: HookName): Promise<Record<'gates' | 'others', ConfigHook[]>> {
   const hooks = await configHooks({ root, env: withLastingConfig(env) }, name);
   const gates = hooks.filter(({ command }) => callsGate(command, name));
   return { gates, others: hooks.filter((hook) => !gates.includes(hook)) };
+}
+
+/** Whether a command line is one call, or one of the gate's own entries, and nothing more. */
+export function isSingleCall(command: string, name: HookName): boolean {
+  return [portableEntry(name), optInEntry(name)].includes(command) || !/[;&|`\n]|\$\(/.test(command);
+}
+
+/**
+ * Whether git's config runs the gate wherever a script would, and stops whatever the gate stops. A script serves every
+ * worktree and branch, which a setting may not; and after `;` or `||` the gate's exit code is lost.
+ */
+export async function configReplacesScript(repo: Repo, name: HookName): Promise<boolean> {
+  const { gates } = await hooksInConfig(repo, name);
+  const binding = gates.filter(
+    ({ command }) => isSingleCall(command, name) || command.split('&&').every((part) => isSingleCall(part, name)),
+  );
+  if (binding.length === 0) return false;
+  const query = ['config', '--show-scope', '--name-only', '--list'];
+  const keys = (await git({ root: repo.root, env: withLastingConfig(repo.env) }, query)).split('\n');
+  if (keys.some((key) => key.includes('\tincludeif.onbranch:'))) return false;
+  return binding.some((hook) => !keys.some((key) => key.startsWith(`worktree\thook.${hook.name}.`)));
 }
 
 const inGitConfig = (hooks: readonly ConfigHook[]): string =>
