@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Env, omitVariables } from '../core/env.js';
 import { packageFile } from '../core/paths.js';
 import { startDetached, startOrphan } from '../core/platform/detached.js';
-import { lifeOf, pidIn, processName } from '../core/platform/liveness.js';
+import { isAlive, lifeOf, pidIn, processName } from '../core/platform/liveness.js';
 import { signalGroup } from '../core/platform/process-group.js';
 import { pidNamespace } from '../core/platform/process-table.js';
 import type { Progress } from '../review/host.js';
@@ -62,6 +62,11 @@ function send(name: string, signal: NodeJS.Signals): void {
   }
 }
 
+async function waitWhile(isLeft: (name: string) => boolean, workers: readonly Worker[]): Promise<void> {
+  const deadline = Date.now() + ENDING_MS;
+  while (workers.some(({ process }) => isLeft(process)) && Date.now() < deadline) await sleep(20);
+}
+
 export class Workers {
   readonly records: Records<Worker>;
 
@@ -106,16 +111,18 @@ export class Workers {
   /** One that is out of sight, or whose id may be another's by now, is not signalled. It ends when it finds its record gone. */
   async end(all: readonly Worker[]): Promise<void> {
     const workers = all.filter(isInSight);
+    const unconfirmed = workers.filter((worker) => !isSurelyAlive(worker.process) && this.isRunning(worker));
     // One that is stopped has to go on to take its signal.
     for (const signal of ['SIGTERM', 'SIGCONT'] as const) for (const { process } of workers) send(process, signal);
-    const deadline = Date.now() + ENDING_MS;
-    while (workers.some(({ process }) => isSurelyAlive(process)) && Date.now() < deadline) await sleep(20);
+    await waitWhile(isSurelyAlive, workers);
     for (const { process } of workers) {
       send(process, 'SIGKILL');
       for (const leader of this.records.get(process)?.groups ?? [])
         if (isSurelyAlive(leader)) signalGroup(pidIn(leader), 'SIGKILL');
     }
     for (const { process } of all) this.store.tryTo(() => this.records.remove(process));
+    // Until then its models run, and it holds the lock that the next worker needs.
+    await waitWhile(isAlive, unconfirmed);
   }
 
   private isRunning(worker: Worker): boolean {

@@ -1,4 +1,5 @@
 // Real workers. The reviewer holds each call until the test lets it go.
+import { spawn } from 'node:child_process';
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -80,6 +81,20 @@ test('a worker that has just ended with its sandbox does not keep the next commi
   new Workers(new Store(box.path('.git/reviewgate'), expect.unreachable)).records.put(ended.process, ended);
   await commit({ 'a.js': 'one();\n' });
   expect(isRunning(await called(1))).toBe(true);
+});
+
+test('a worker whose id cannot be confirmed is not signalled, and `cancel` waits until it has ended by itself', async () => {
+  const box = new Sandbox();
+  const workers = new Workers(new Store(box.path('.git/reviewgate'), expect.unreachable));
+  const script = `const file = require('node:path').join(process.argv[1], process.pid + '-.json');
+    process.stdin.once('data', () => setInterval(() => require('node:fs').existsSync(file) || process.exit(7), 500));`;
+  const child = spawn(process.execPath, ['-e', script, workers.records.dir]);
+  onTestFinished(() => child.kill());
+  const unconfirmed = { ...newWorker(child.pid, null, 1000), process: `${child.pid}-` };
+  workers.records.put(unconfirmed.process, unconfirmed);
+  child.stdin.write('recorded');
+  await workers.end([unconfirmed]);
+  expect(child.exitCode).toBe(7);
 });
 
 test('the cap holds the worker back, but not a push', async () => {
