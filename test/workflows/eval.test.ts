@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
+import { readdirSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { APPROVE, BEFORE, BLOCK, BUG, BUGGY, FILE, FIXED, raises } from '../support/cart.mjs';
 import { InProcessSandbox } from '../support/in-process.mjs';
@@ -115,6 +116,15 @@ test('the reviewer has nothing later in reach', async () => {
   const seen = JSON.stringify({ ...call, objects, env: { ...call.env, BESIDE: '' } });
   for (const later of [box.dir, bug.slice(0, 7), fix.slice(0, 7), 'Mend', 'a + b, 0', 'hindsight'])
     expect(seen).not.toContain(later);
+});
+
+test('nor a way to the repository through a link', async () => {
+  const { box, critic, run } = past();
+  const link = join(box.base, 'link');
+  symlinkSync(box.dir, link);
+  await run([], { env: { PROJECT: link, PATH: `${link}/bin:${box.bin}` } });
+  const { env } = critic.calls('review').find(isBuggy);
+  expect([env.PROJECT, env.PATH]).toEqual([undefined, box.bin]);
 });
 
 test("it shares nothing with the hooks' records", async () => {

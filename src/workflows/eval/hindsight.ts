@@ -1,9 +1,9 @@
 // Keeps from a reviewer what was not known when a commit was made.
-import { delimiter, join } from 'node:path';
+import { delimiter, isAbsolute, join } from 'node:path';
 import type { Config } from '../../config/types.js';
 import type { Env } from '../../core/env.js';
 import { digest } from '../../core/hash.js';
-import { homeDir } from '../../core/paths.js';
+import { homeDir, pathFrom } from '../../core/paths.js';
 import { escapeRegExp } from '../../core/text.js';
 import type { Repo } from '../../git/repo.js';
 import { Ledger } from '../../ledger/ledger.js';
@@ -19,9 +19,14 @@ const ABOUT_TODAY = /^REVIEWGATE_SUMMARY$|^(GITHUB|CI)_(?!.*(TOKEN|KEY)$)/;
 
 /** `env` with nothing that leads to the repository. A list of folders loses only those inside it. */
 export function withoutHindsight(env: Env, { root, commonDir }: Repo): Env {
-  const inside = new RegExp(`(${[root, commonDir].map(escapeRegExp).join('|')})(?![\\w.+-])`);
+  const folders = [root, commonDir];
+  const mention = new RegExp(`(${folders.map(escapeRegExp).join('|')})(?![\\w.+-])`);
+  // A path may also get there through a link, or with other slashes or case.
+  const isInside = (path: string): boolean =>
+    isAbsolute(path) && folders.some((folder) => pathFrom(folder, path) !== null);
+  const pointsInside = (value: string): boolean => mention.test(value) || value.split(delimiter).some(isInside);
   // Where the home folder is itself in the repository, the models' logins are too.
-  const leadsBack = (value: string): boolean => inside.test(value) && !inside.test(homeDir(env));
+  const leadsBack = (value: string): boolean => pointsInside(value) && !pointsInside(homeDir(env));
   return Object.fromEntries(
     Object.entries(env).flatMap(([name, value]) => {
       if (value === undefined || ABOUT_TODAY.test(name)) return [];
