@@ -4,24 +4,18 @@ import { findExecutable } from '../core/platform/programs.js';
 import { oneLine } from '../core/text.js';
 
 const PATIENCE_MS = 5000;
+const APPLESCRIPT = ['on run argv', 'display notification (item 2 of argv) with title (item 1 of argv)', 'end run'];
 
 // The text holds a model's words, so it is always an argument, and never a script or markup.
 const NOTIFIERS: Record<string, (title: string, body: string) => string[]> = {
   'notify-send': (title, body) => [
-    ...['--app-name', 'reviewgate', '--', title],
+    '--app-name',
+    'reviewgate',
+    '--',
+    title,
     body.replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`).replaceAll('\\', '\\\\'),
   ],
-  osascript: (title, body) => [
-    ...[
-      '-e',
-      'on run argv',
-      '-e',
-      'display notification (item 2 of argv) with title (item 1 of argv)',
-      '-e',
-      'end run',
-    ],
-    ...[title, body],
-  ],
+  osascript: (title, body) => [...APPLESCRIPT.flatMap((line) => ['-e', line]), title, body],
 };
 
 /** Shows a desktop notification, where the system has a command for it. */

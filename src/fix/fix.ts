@@ -97,7 +97,11 @@ export async function fixFindings(ctx: Context<Repo>, task: Task, options: FixOp
   const { best, attempts, reason, fixer, given, cycles } = loop;
   if (key && !replayed && loop.ranToEnd && attempts.length > 0) {
     ledger.paid.noteLoop(key, {
-      ...{ cycles, attempts, reason, given, head },
+      cycles,
+      attempts,
+      reason,
+      given,
+      head,
       maxCycles: config.maxCycles,
       fixer: fixer && { name: fixer.name, family: fixer.family },
       saved: best && log.id,

@@ -33,7 +33,7 @@ const INNERMOST_BRACKETS = /\([^()[\]{}]*\)|\[[^()[\]{}]*\]|\{[^()[\]{}]*\}/g;
 const CASE_AS_CALL = /^\s*(?:it|test|describe)(?:\.each)?\s*\(/;
 
 /** Files that say which tests run, or how. */
-export function configuresTests(path: string): boolean {
+function configuresTests(path: string): boolean {
   return RUNNER_FILE.test(posix.basename(path)) || isEnvironmentPath(path) || /(?:^|\/)__mocks__\//.test(path);
 }
 
@@ -43,7 +43,7 @@ const isRemark = (text: string): boolean => /^\s*(?:$|\/\/|#(?!\[))/.test(text);
 /** The code without its strings and comments, and with a § for each pair of brackets and all that is in it. */
 function outline(text: string): string {
   let code = text.replace(NOT_CODE, '');
-  for (let before = ''; before !== code; ) [before, code] = [code, code.replace(INNERMOST_BRACKETS, '§')];
+  while (code.search(INNERMOST_BRACKETS) >= 0) code = code.replace(INNERMOST_BRACKETS, '§');
   return code;
 }
 

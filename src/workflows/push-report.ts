@@ -1,5 +1,5 @@
 // A push gets one report, however many refs it has.
-import { sum } from '../core/collections.js';
+import { groupBy, sum } from '../core/collections.js';
 import { blockingFindings, type Finding } from '../core/finding.js';
 import { oneLine, plural } from '../core/text.js';
 import type { PushUpdate } from '../git/push.js';
@@ -25,12 +25,12 @@ function rank({ reviewed: { result, bypassed, verdict } }: RefResult): number {
 
 /** Branches that share a commit may share a finding. */
 function distinct<F extends Finding>(findings: readonly F[]): F[] {
-  const seen = new Set<string>();
   const blockingFirst = findings.toSorted((a, b) => Number(b.blocking) - Number(a.blocking));
-  return blockingFirst.filter(({ id }) => !seen.has(id) && seen.add(id));
+  return [...groupBy(blockingFirst, ({ id }) => id).values()].flatMap((same) => same.slice(0, 1));
 }
 
-function joinReviews(worst: Review, all: readonly Review[]): Review {
+/** One review for the report, though each ref had its own. */
+function reviewOfAllRefs(worst: Review, all: readonly Review[]): Review {
   const total = (key: keyof Review['stat']): number => sum(all.map(({ stat }) => stat[key]));
   // One entry for each, and a failure is never lost behind a success.
   const once = <T extends { status: string }>(items: T[], keyOf: (item: T) => string): T[] => {
@@ -94,7 +94,7 @@ export function concludePush(
   const parts = all.map(({ reviewed }) => reviewed);
   const reviews = parts.map(({ review }) => review);
   const joined = others.length > 0 && {
-    review: joinReviews(worst.reviewed.review, reviews),
+    review: reviewOfAllRefs(worst.reviewed.review, reviews),
     findings: distinct(parts.flatMap(({ findings }) => findings)),
     filtered: distinct(parts.flatMap(({ filtered }) => filtered)),
   };

@@ -214,7 +214,7 @@ export async function reviewUnpassed(terms: Terms, left: Unpassed): Promise<RefR
   let end = canEnd(lastWithReviewer(left));
   if (!end) {
     const whole = await reviewTogether(terms, left);
-    if (whole.reviewed.failure instanceof TooLargeError) end = canEnd(open[(open.length >> 1) - 1]?.commit);
+    if (whole.reviewed.failure instanceof TooLargeError) end = canEnd(open[Math.floor(open.length / 2) - 1]?.commit);
     if (!end) return whole;
   }
   const first = await reviewUnpassed(terms, await findUnpassed(terms, await partOf(ctx.repo, net, null, end)));

@@ -1,6 +1,6 @@
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import type { Env } from '../../core/env.js';
-import { packageFile, packageVersion } from '../../core/paths.js';
+import { packageFile, packageVersion, pathFrom } from '../../core/paths.js';
 import { asGitHook } from '../../git/config-hooks.js';
 import type { Repo } from '../../git/repo.js';
 import { wantedHooks } from '../../store/install-record.js';
@@ -31,8 +31,8 @@ export function hookCheck({ name, active, detail, mend }: HookStatus, wanted: bo
 /** What is wrong with the copy of reviewgate that a hook has started, if anything. */
 function describeOtherCopy(result: Exclude<ProbeResult, { reached: 'nothing' }>, repo: Repo): string | null {
   if (result.reached === 'older-version') return 'an older copy of reviewgate';
-  const folders = [packageFile(), spareFolder(repo.stateDir)].filter(existsSync).map((path) => realpathSync(path));
-  const isSame = folders.includes(result.folder) && result.version === packageVersion();
+  const isOurs = [packageFile(), spareFolder(repo.stateDir)].some((folder) => pathFrom(folder, result.folder) === '');
+  const isSame = isOurs && result.version === packageVersion();
   return isSame ? null : `another copy of reviewgate: ${result.version}, in ${result.folder}`;
 }
 

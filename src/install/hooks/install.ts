@@ -25,8 +25,9 @@ import { gateHuskyWorktrees, ungateHuskyWorktrees } from './worktrees.js';
  */
 export async function installHooks(repo: Repo, wanted: readonly HookName[], launcher: string): Promise<string[]> {
   const place = await hooksPlace(repo);
-  const hooks: HookName[] = [];
-  for (const hook of wanted) if (!(await configReplacesScript(repo, hook))) hooks.push(hook);
+  const inConfig: HookName[] = [];
+  for (const hook of wanted) if (await configReplacesScript(repo, hook)) inConfig.push(hook);
+  const hooks = wanted.filter((hook) => !inConfig.includes(hook));
   if (hooks.length > 0 && existsSync(place.dir) && !statSync(place.dir).isDirectory()) {
     throw new UsageError(
       `git hooks are switched off: core.hooksPath is ${place.dir}, which is not a folder`,
@@ -36,7 +37,7 @@ export async function installHooks(repo: Repo, wanted: readonly HookName[], laun
   const manager = leadingManager(place);
   const sharedFiles = [...new Set(hooks.flatMap((hook) => manager?.files(hook) ?? []))].map(openTextFile);
   const notes: string[] = [];
-  for (const hook of wanted.filter((each) => !hooks.includes(each))) {
+  for (const hook of inConfig) {
     removeOwnHook(join(repo.commonDir, 'hooks'), hook);
     removeAfterManager(place, hook);
     if (hook === 'pre-push' && !existsSync(join(place.dir, hook))) await handPushHookToLfs(repo);

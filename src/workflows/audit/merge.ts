@@ -81,7 +81,7 @@ function joinReviewers(shards: Report[]): ReviewerResult[] {
 }
 
 /** The one review that the shards are the parts of. */
-function joinReviews(ctx: Context, shards: Report[]): Review {
+function reviewFromShards(ctx: Context, shards: Report[]): Review {
   const complete = shards.every((report) => report.complete);
   const reviewers = joinReviewers(shards);
   const failures = new Set(shards.flatMap((shard) => (shard.complete ? [] : (shard.reason ?? []))));
@@ -126,7 +126,7 @@ export async function mergeAudit(host: Host, options: ReviewOptions, given: Repo
   const ctx = await openContext(host, options, { repo: await findRepo(host.cwd, host.env) });
   const change = { snapshot: { ...first.target, messages: [], paths: [] }, files: [] };
   const request = { change, rules: AUDIT, options: { advisory } };
-  const review = joinReviews(ctx, shards);
+  const review = reviewFromShards(ctx, shards);
   const decision = decide(review, thresholdsFor(ctx, request), [...ctx.store.rulings(), ...rulingsIn(shards)], {
     advisory,
   });

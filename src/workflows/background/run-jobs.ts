@@ -113,7 +113,11 @@ export async function keepResult(
   const heard = new Set(earlier.flatMap(({ isTold, review }) => (isTold ? review.findings.map(({ id }) => id) : [])));
   const blocking = blockingFindings(reviewed);
   const result: Result = {
-    ...{ id: job.id, root: job.root, at: Date.now(), run: report.id, steps },
+    id: job.id,
+    root: job.root,
+    at: Date.now(),
+    run: report.id,
+    steps,
     key: reviewed.policy?.query.key ?? null,
     review: reviewed.review,
     isUncommitted: !!job.handedOver?.agent,

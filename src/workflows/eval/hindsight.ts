@@ -57,7 +57,9 @@ export function contextAsItWas(
   const store = new Store(join(today.store.dir, 'cache/eval', readers, commit), today.store.warn);
   return {
     ...today,
-    ...{ author, store, ledger: new Ledger(store, repo) },
+    author,
+    store,
+    ledger: new Ledger(store, repo),
     config: { ...today.config, checks: [] },
     readyConfig: async () => ({ ...(await today.readyConfig()), checks: [] }),
     isSealed: true,

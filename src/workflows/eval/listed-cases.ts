@@ -45,5 +45,7 @@ export async function listedCases(repo: Repo, file: { name: string; text: string
     cases.push({ commit, fixes });
   }
   if (cases.length === 0) throw new UsageError(`${file.name} lists no case`, FORM);
-  return [true, false].flatMap((isFixed) => cases.filter(({ fixes }) => fixes.length > 0 === isFixed).slice(0, limit));
+  const regressions = cases.filter(({ fixes }) => fixes.length > 0);
+  const controls = cases.filter(({ fixes }) => fixes.length === 0);
+  return [...regressions.slice(0, limit), ...controls.slice(0, limit)];
 }
