@@ -9,6 +9,7 @@ import { startDetached, startOrphan } from '../core/platform/detached.js';
 import { isAlive, lifeOf, pidIn, processName } from '../core/platform/liveness.js';
 import { signalGroup } from '../core/platform/process-group.js';
 import { pidNamespace } from '../core/platform/process-table.js';
+import { thisNode } from '../core/platform/programs.js';
 import type { Progress } from '../review/host.js';
 import type { Records } from '../store/records.js';
 import type { Store } from '../store/store.js';
@@ -95,7 +96,7 @@ export class Workers {
   start(job: string | null, env: Env, timeoutMs: number): void {
     // One that is out of sight may have just ended with its sandbox, and nobody follows the queue to notice that.
     if (this.running().some((worker) => worker.job === job && (job !== null || isInSight(worker)))) return;
-    const command = [process.execPath, programFile(), 'hook', 'worker', this.store.dir, ...(job ? [job] : [])];
+    const command = [thisNode(), programFile(), 'hook', 'worker', this.store.dir, ...(job ? [job] : [])];
     const options = { cwd: this.store.dir, env: omitVariables(env, (name) => OF_ONE_COMMIT.test(name)) };
     const pid = (job ? startOrphan : startDetached)(command, options);
     const worker = newWorker(pid, job, timeoutMs);

@@ -3,7 +3,7 @@
 
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
-import { findExecutable, pathFolders, withPath } from '../core/platform/programs.js';
+import { findExecutable, pathFolders, thisNode, withPath } from '../core/platform/programs.js';
 import { typed } from '../core/platform/spelling.js';
 import { lastingPath, thisProgram } from '../install/hooks/program.js';
 import { readText } from '../models/user-settings.js';
@@ -39,7 +39,7 @@ function program({ cwd, env }: Invocation): string[] {
   if (process.versions.pnp) return ['yarn', 'reviewgate'];
   if (findExecutable('npx', search) && existsSync(join(cwd, 'node_modules/.bin/reviewgate')))
     return ['npx', 'reviewgate'];
-  return [findExecutable('node', search) ? 'node' : process.execPath, thisProgram()];
+  return [findExecutable('node', search) ? 'node' : thisNode(), thisProgram()];
 }
 
 /** Rewrites the commands in one of the gate's own messages. Never for text that comes from a model or a file. */

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Env } from '../core/env.js';
 import { packageFile } from '../core/paths.js';
 import { type ProcessResult, runProcess } from '../core/platform/process-group.js';
-import { findExecutable } from '../core/platform/programs.js';
+import { findExecutable, thisNode } from '../core/platform/programs.js';
 import { system, systemName } from '../core/platform/system.js';
 import { oneLine, shellQuote } from '../core/text.js';
 import { withEmptyFolder } from '../git/folders.js';
@@ -73,7 +73,7 @@ export async function runSandboxed(request: SandboxRequest): Promise<ProcessResu
   };
   const result = await withEmptyFolder(env, (cwd) =>
     runProcess({
-      command: [process.execPath, packageFile('dist/sandbox/launcher.js')],
+      command: [thisNode(), packageFile('dist/sandbox/launcher.js')],
       env: { PATH: SYSTEM_PATH.join(':') },
       input: JSON.stringify(launch),
       cwd,

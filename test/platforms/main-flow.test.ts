@@ -41,6 +41,11 @@ test('install keeps an earlier hook running, and uninstall gives it back', async
   expect([hooks(), box.read('.git/hooks/pre-commit')]).toEqual([before, earlier]);
 });
 
+test('install records Node by its full path', async () => {
+  const { box } = await installed();
+  expect(box.read('.git/reviewgate/run')).toMatch(/^node='?(\w:)?\//m);
+});
+
 test('a good commit passes, read from what is staged', async () => {
   const { box, critic } = await installed({ review: [{ ...APPROVE, read: [FILE] }] });
   box.stage({ [FILE]: FIXED });

@@ -72,6 +72,11 @@ export function findExecutable(name: string, env: Env, cwd = '.'): string | null
   return findAmong(places, isWindows ? [...WINDOWS_ENDINGS, ''] : ['']);
 }
 
+/** The Node that is running. Without /proc it knows only the name that it was started by. */
+export function thisNode(): string {
+  return isAbsolute(process.execPath) ? process.execPath : (findExecutable(process.execPath, process.env) ?? 'node');
+}
+
 /** One of Windows' own programs. */
 export function windowsProgram(name: string): string {
   return join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', name);

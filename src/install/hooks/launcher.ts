@@ -3,7 +3,7 @@ import { basename, delimiter, dirname, join } from 'node:path';
 import type { Env } from '../../core/env.js';
 import { packageFile } from '../../core/paths.js';
 import { pathForShAndNode } from '../../core/platform/hook-shells.js';
-import { findExecutable } from '../../core/platform/programs.js';
+import { findExecutable, thisNode } from '../../core/platform/programs.js';
 import { pathForSh } from '../../core/platform/spelling.js';
 import { shellQuote } from '../../core/text.js';
 import type { Repo } from '../../git/repo.js';
@@ -39,9 +39,9 @@ export function launcherScript(
     .map((path) => dirname(path))
     .filter((folder) => !isTemporary(folder, env));
   // A version manager's folder on PATH may be a link that lasts only as long as the shell.
-  const folders = new Set([...seen, ...seen.map((folder) => realpathSync(folder)), dirname(process.execPath)]);
+  const folders = new Set([...seen, ...seen.map((folder) => realpathSync(folder)), dirname(thisNode())]);
   return hookTemplate('run.sh', {
-    NODE: pathForShAndNode(process.execPath),
+    NODE: pathForShAndNode(thisNode()),
     PROGRAM: pathForShAndNode(location.path),
     FOLDERS: [...folders].map(pathForSh).join(':'),
     NODE_FOLDERS: [...folders].join(delimiter),
