@@ -51,7 +51,7 @@ export async function collect(checkout: Checkout, linked: readonly string[]): Pr
     const exact = { ...copy, env: { ...copy.env, ...EXACT_CASE } };
     await overlookHidden(exact, checkout.hidden);
     await addTracked(exact);
-    if (ignoresCase(place)) await followRenames(repo, exact, checkout.entries);
+    if (ignoresCase(place)) await followRenames(repo, exact, checkout.tree);
     // Nested repositories are left out: a commit that a model made in one exists nowhere else.
     const created = (await listUntracked(copy)).filter((name) => !name.endsWith('/') && notLinked(name));
     await addUntracked(copy, created);

@@ -57,6 +57,19 @@ describe.skipIf(!CASELESS)('a disk that ignores case', () => {
     }
   });
 
+  test('what a sparse checkout leaves out stays out of a fix, though its twin is there', async () => {
+    const box = cloned({ 'Src/a.txt': 'a\n', 'src/b.txt': 'b\n', 'Src/c.txt': UPPER, 'src/c.txt': LOWER });
+    box.git('config', 'core.sparseCheckout', 'true');
+    box.write({ '.git/info/sparse-checkout': '/*\n!/src/\n' });
+    for (const content of ['first\n', 'in a checkout that is used again\n']) {
+      const { changes } = await collected(box, (path) => {
+        expect(readFileSync(path('Src/c.txt'), 'utf8')).toBe(UPPER);
+        writeFileSync(path('Src/c.txt'), content);
+      });
+      expect(changes).toEqual(['M\tSrc/c.txt']);
+    }
+  });
+
   test.each(Object.keys(TWINS))('the fixer gets the twin that is cited, and edits only that: %s', async (name) => {
     const edit = (path) => writeFileSync(path(name), `${readFileSync(path(name))}more\n`);
     const box = cloned(TWINS);

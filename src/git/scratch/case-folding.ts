@@ -8,28 +8,31 @@ import { ancestorFolders, encodeName, joinFields } from '../names.js';
 import type { Repo } from '../repo.js';
 import { type GitPlace, git } from '../run.js';
 import { namesOnDisk } from '../spelling.js';
-import type { TreeEntry } from '../tree.js';
+import { type TreeEntry, treeEntries } from '../tree.js';
 import { readEntries, updateIndex, writeEntries } from '../writing/entries.js';
+import type { Sparse } from './sparse.js';
 
 /** With `core.ignoreCase`, git would record a file under the name of its twin. */
 export const EXACT_CASE = { GIT_CONFIG_COUNT: '1', GIT_CONFIG_KEY_0: 'core.ignoreCase', GIT_CONFIG_VALUE_0: 'false' };
 
 /**
  * The files that have no room on such a disk. Of several with one name, the first of `preferred` gets it, else one that
- * differs from HEAD. A folder comes before any file.
+ * differs from HEAD. A folder comes before any file, and a file that a sparse checkout leaves out never gets it.
  */
 export async function crowdedOut(
-  { repo, tree, entries }: { repo: Repo; tree: string; entries: readonly TreeEntry[] },
+  { repo, tree, entries, sparse }: { repo: Repo; tree: string; entries: readonly TreeEntry[]; sparse: Sparse | null },
   preferred: readonly string[],
 ): Promise<Set<string>> {
-  const paths = entries.map(({ path }) => path);
-  const folders = new Set([...ancestorFolders(paths)].map(foldName));
-  const twins = [...groupBy(paths, foldName)].filter(([name, group]) => group.length > 1 || folders.has(name));
+  const wanted = new Set(entries.map(({ path }) => path));
+  const all = (sparse ? await treeEntries(repo, tree) : entries).map(({ path }) => path);
+  const folders = new Set([...ancestorFolders(wanted)].map(foldName));
+  const twins = [...groupBy(all, foldName)].filter(([name, group]) => group.length > 1 || folders.has(name));
   const changed = twins.length > 0 && repo.head ? await listChanges(repo, repo.head.tree, tree) : [];
   const order = [...preferred, ...changed.map(({ path }) => path)];
   return new Set(
     twins.flatMap(([name, group]) => {
-      const shown = folders.has(name) ? null : (order.find((path) => group.includes(path)) ?? group[0]);
+      const rivals = folders.has(name) ? [] : group.filter((path) => wanted.has(path));
+      const shown = order.find((path) => rivals.includes(path)) ?? rivals[0];
       return group.filter((path) => path !== shown);
     }),
   );
@@ -58,8 +61,8 @@ export function overlookHidden(index: GitPlace, hidden: ReadonlySet<string> = ne
 }
 
 /** Records the files and folders that were renamed by case alone, which git takes for untouched. */
-export async function followRenames(repo: Repo, index: GitPlace, known: readonly TreeEntry[]): Promise<void> {
-  const paths = known.map(({ path }) => path);
+export async function followRenames(repo: Repo, index: GitPlace, tree: string): Promise<void> {
+  const paths = (await treeEntries(repo, tree)).map(({ path }) => path);
   const names = new Set([...paths, ...ancestorFolders(paths)]);
   const shared = new Set([...groupBy([...names], foldName)].flatMap(([name, all]) => (all.length > 1 ? name : [])));
   const onDisk = namesOnDisk(index.root);
