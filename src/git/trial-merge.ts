@@ -38,14 +38,19 @@ function writeWorkTree(repo: Repo, dir: string, head: string, env: Env): GitPlac
   return { root, env: { ...repo.env, ...env, ...own, GIT_LFS_SKIP_SMUDGE: '1' } };
 }
 
-/** A merge driver may be a script of the project, so it starts in the user's work tree, with its files named in full. */
-async function driverSettings(repo: Repo, { root }: GitPlace): Promise<string[]> {
+/** A driver may be a script of the project. As under `merge-tree`, it runs in the user's work tree, on files there. */
+async function driverSettings(repo: Repo): Promise<string[]> {
   const { stdout } = await runGit(repo, ['config', '-z', '--get-regexp', '^merge\\..*\\.driver$'], { okCodes: [1] });
-  const word = (path: string): string => shellQuote(path).replaceAll('%', '%%');
+  const root = shellQuote(repo.root).replaceAll('%', '%%');
   return splitFields(stdout).flatMap((setting) => {
     const [key, ...lines] = setting.split('\n');
-    const command = lines.join('\n').replace(/%./g, (mark) => (/[OAB]/.test(mark) ? `${word(root)}/${mark}` : mark));
-    return ['-c', `${key}=unset GIT_DIR GIT_WORK_TREE GIT_INDEX_FILE; cd ${word(repo.root)} || exit; ${command}`];
+    const script = [
+      `cp %O %A %B ${root} || exit`,
+      `(unset GIT_DIR GIT_WORK_TREE GIT_INDEX_FILE; cd ${root} || exit`,
+      ...lines,
+      `); code=$?; cp ${root}/%A %A; rm -f ${root}/%O ${root}/%A ${root}/%B; exit $code`,
+    ];
+    return ['-c', `${key}=${script.join('\n')}`];
   });
 }
 
@@ -75,7 +80,7 @@ export function trialMerge(repo: Repo, ours: string, theirs: string, identity: E
   return withEmptyFolder(repo.env, async (dir) => {
     const place = writeWorkTree(repo, dir, ours, identity);
     await git(place, [...SETTINGS, 'read-tree', '-u', '--reset', ours]);
-    const settings = [...SETTINGS, ...(await driverSettings(repo, place))];
+    const settings = [...SETTINGS, ...(await driverSettings(repo))];
     const { exitCode, stderr } = await runGit(place, [...settings, ...MERGE, theirs], { okCodes: 'any' });
     if (exitCode === 0) return git(place, [...SETTINGS, 'write-tree', '--missing-ok']);
     const tree = await git(place, ['rev-parse', '--quiet', '--verify', 'AUTO_MERGE^{tree}'], { okCodes: [1] });

@@ -53,17 +53,35 @@ test.each(['sha1', 'sha256'])('a merge is read for its own work alone, and nothi
   expect((await read(box, { kind: 'commit', ref: 'HEAD' })).names).toEqual(['both.txt', 'slipped-in.txt']);
 });
 
-test("what a merge driver of the project wrote is not the merger's work", async () => {
-  const box = oldBox();
-  box.write({ 'tools/join.sh': '#!/bin/sh\ncat "$2" >>"$1"\n' }, 0o755);
-  box.git('config', 'merge.join.driver', './tools/join.sh "%A" %B');
-  box.seed({ '.gitattributes': 'list merge=join\n', list: '' });
+/** main and side have each written the file `list`, which has `attribute`. */
+function diverge(box, attribute) {
+  box.seed({ '.gitattributes': `list ${attribute}\n`, list: '' });
   box.git('checkout', '-qb', 'side');
   box.seed({ list: 'theirs\n' });
   box.git('checkout', '-q', 'main');
   box.seed({ list: 'ours\n' });
+}
+
+function withMergeDriver() {
+  const box = oldBox();
+  box.write({ 'tools/join.sh': '#!/bin/sh\ncat "$2" >>"$1"\n' }, 0o755);
+  box.git('config', 'merge.join.driver', './tools/join.sh "%A" %B');
+  diverge(box, 'merge=join');
+  return box;
+}
+
+test("what a merge driver of the project wrote is not the merger's work", async () => {
+  const box = withMergeDriver();
   box.git('merge', '-q', 'side');
   expect([box.read('list'), (await read(box, { kind: 'commit', ref: 'HEAD' })).names]).toEqual(['ours\ntheirs\n', []]);
+});
+
+test('a merge that drops what the driver wrote is read, whatever the cache folder is called', async () => {
+  const box = withMergeDriver();
+  box.git('merge', '-q', '--strategy=ours', 'side');
+  const env = { XDG_CACHE_HOME: `${box.base}/Ann's 100% cache` };
+  expect((await read(box, { kind: 'commit', ref: 'HEAD' }, { env })).diffs.flatMap(editsOf)).toEqual(['-theirs']);
+  expect(box.git('status', '--porcelain')).toBe('?? tools/');
 });
 
 test('conflict markers that are left in show as added lines', async () => {
