@@ -35,7 +35,7 @@ function writeWorkTree(repo: Repo, dir: string, head: string, env: Env): GitPlac
   writeFileSync(join(gitDir, 'HEAD'), `${head}\n`);
   writeFileSync(join(gitDir, 'info/sparse-checkout'), '.gitattributes\n');
   const own = { GIT_DIR: gitDir, GIT_WORK_TREE: root, GIT_INDEX_FILE: join(gitDir, 'index') };
-  return { root, env: { ...repo.env, ...env, ...own, GIT_LFS_SKIP_SMUDGE: '1' } };
+  return { root, env: { ...repo.env, ...env, ...own } };
 }
 
 /** A driver may be a script of the project. As under `merge-tree`, it runs in the user's work tree, on files there. */
@@ -52,6 +52,14 @@ async function driverSettings(repo: Repo): Promise<string[]> {
     ];
     return ['-c', `${key}=${script.join('\n')}`];
   });
+}
+
+/** Nobody reads the files that are written, and a filter would miss its script or its keys here, or fetch. */
+async function withoutFilters(repo: Repo): Promise<string[]> {
+  const { stdout } = await runGit(repo, ['config', '-z', '--name-only', '--get-regexp', '^filter\\.'], {
+    okCodes: [1],
+  });
+  return splitFields(stdout).flatMap((key) => ['-c', `${key}=`]);
 }
 
 /** `git merge` calls our side HEAD, as the user's own merge did, so a marker that was left in would not look new. */
@@ -79,8 +87,8 @@ async function relabelled(repo: Repo, place: GitPlace, tree: string, ours: strin
 export function trialMerge(repo: Repo, ours: string, theirs: string, identity: Env): Promise<string> {
   return withEmptyFolder(repo.env, async (dir) => {
     const place = writeWorkTree(repo, dir, ours, identity);
-    await git(place, [...SETTINGS, 'read-tree', '-u', '--reset', ours]);
-    const settings = [...SETTINGS, ...(await driverSettings(repo))];
+    const settings = [...SETTINGS, ...(await withoutFilters(repo)), ...(await driverSettings(repo))];
+    await git(place, [...settings, 'read-tree', '-u', '--reset', ours]);
     const { exitCode, stderr } = await runGit(place, [...settings, ...MERGE, theirs], { okCodes: 'any' });
     if (exitCode === 0) return git(place, [...SETTINGS, 'write-tree', '--missing-ok']);
     const tree = await git(place, ['rev-parse', '--quiet', '--verify', 'AUTO_MERGE^{tree}'], { okCodes: [1] });

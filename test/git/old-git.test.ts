@@ -84,6 +84,17 @@ test('a merge that drops what the driver wrote is read, whatever the cache folde
   expect(box.git('status', '--porcelain')).toBe('?? tools/');
 });
 
+test('a conflict in a file with a required filter of the project is read', async () => {
+  const box = oldBox();
+  box.write({ 'tools/filter.sh': '#!/bin/sh\ncat\n' }, 0o755);
+  for (const [key, value] of Object.entries({ clean: './tools/filter.sh', smudge: './tools/filter.sh', required: '1' }))
+    box.git('config', `filter.own.${key}`, value);
+  diverge(box, 'filter=own');
+  expect(() => box.git('merge', 'side')).toThrow();
+  box.stage({ list: 'resolved\n' });
+  expect((await read(box)).diffs.flatMap(editsOf)).toContain('+resolved');
+});
+
 test('conflict markers that are left in show as added lines', async () => {
   const box = merging('sha1');
   box.git('add', 'both.txt');
