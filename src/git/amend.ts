@@ -6,8 +6,8 @@ import { shortId } from './commits.js';
 import { writeTree } from './index-copy.js';
 import type { Repo } from './repo.js';
 import { git } from './run.js';
-import { mergeEntries } from './writing/entries.js';
-import { gitOnIndex, isTemporaryIndex } from './writing/index-file.js';
+import { indexOfTree, mergeEntries } from './writing/entries.js';
+import { isTemporaryIndex } from './writing/index-file.js';
 import { currentRef, readRef } from './writing/refs.js';
 import { type ApplyResult, transact } from './writing/transaction.js';
 import { type Fix, planFix, stepsOfFix, type WritePlan } from './writing/write-plan.js';
@@ -34,8 +34,7 @@ export async function whyNotAmendable(repo: Repo, commit: string): Promise<strin
 
 /** A commit like `commit` with `steps` made in it: the same parents, author, date and message. */
 async function rewrite(repo: Repo, commit: string, steps: readonly Step[], folder: string) {
-  const index = gitOnIndex(repo, join(mkdtempSync(join(folder, 'commit-')), 'index'));
-  await git(index, ['-c', 'core.splitIndex=false', 'read-tree', commit]);
+  const index = await indexOfTree(repo, join(mkdtempSync(join(folder, 'commit-')), 'index'), commit);
   const planned = await mergeEntries(repo, index, steps);
   if (planned.clashes.length > 0 || planned.steps.length === 0) return { id: commit, clashes: planned.clashes };
 

@@ -32,8 +32,8 @@ class CatFile {
       });
     });
     this.child.on('exit', () => this.retire());
-    this.child.stdin?.on('error', () => {});
-    this.child.stderr?.setEncoding('utf8').on('data', (text: string) => {
+    this.child.stdin.on('error', () => {});
+    this.child.stderr.setEncoding('utf8').on('data', (text: string) => {
       stderr += text;
     });
   }

@@ -4,7 +4,7 @@ import { compareText } from '../core/text.js';
 import { decodeName } from './names.js';
 import { pathspecTest } from './pathspec.js';
 import type { Repo } from './repo.js';
-import { GitError, runGit } from './run.js';
+import { GitError, type GitPlace, runGit } from './run.js';
 
 export const LINK_MODE = '120000';
 export const SUBMODULE_MODE = '160000';
@@ -47,10 +47,13 @@ function parseRawDiffs(output: Buffer): ChangedFile[][] {
   return diffs.map((changes) => changes.sort((a, b) => compareText(a.path, b.path)));
 }
 
+/** Comparing trees needs no index, and reading a large one is most of the cost. */
+export function withoutIndex({ root, env, gitDir }: Repo): GitPlace {
+  return { root, env: { ...env, GIT_INDEX_FILE: join(gitDir, 'no-index') } };
+}
+
 async function rawDiff(repo: Repo, args: readonly string[], input = ''): Promise<Buffer> {
-  // Comparing trees needs no index, and reading a large one is most of the cost.
-  const env = { GIT_INDEX_FILE: join(repo.gitDir, 'no-index') };
-  return (await runGit(repo, [...RAW_DIFF, ...args], { input, env })).stdout;
+  return (await runGit(withoutIndex(repo), [...RAW_DIFF, ...args], { input })).stdout;
 }
 
 /** The changes between each pair of tree ids, in one process. */

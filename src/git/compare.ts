@@ -5,6 +5,7 @@ import { isPlainText, patchesOfBlobs } from './blob-patches.js';
 import { changedBlobs, LINK_MODE, SUBMODULE_MODE } from './changes.js';
 import { type Compared, comparedIn, diffTexts } from './hunks.js';
 import { withObjectsOnly } from './isolation.js';
+import { readLfsPointer } from './lfs-pointer.js';
 import { lostObject, readObjects } from './objects.js';
 import type { Repo } from './repo.js';
 import { type GitPlace, gitHasStarted, runGit } from './run.js';
@@ -14,8 +15,6 @@ export interface Comparison extends Compared {
   file: Omit<FileDiff, 'hunks' | 'added' | 'removed'>;
 }
 
-const LFS_POINTER =
-  /^version https:\/\/git-lfs\.github\.com\/spec\/v1\r?\n(?:ext-\S+ \S+\r?\n)*oid sha256:[0-9a-f]{64}\r?\nsize \d+\s*$/;
 const SAMPLE_BYTES = 16_000;
 /** Copies of this many cost no more than the repository in which git would compare their blobs. */
 const FEW_FILES = 10;
@@ -30,7 +29,7 @@ function described(file: SizedFile, before: Decoded | null, after: Decoded | nul
   const mode = file.newMode ?? file.oldMode;
   if (mode === SUBMODULE_MODE) return withoutContent(file, 'submodule').file;
   if (!latest) return withoutContent(file, 'binary').file;
-  if (latest.text.length < 1024 && LFS_POINTER.test(latest.text)) return withoutContent(file, 'lfs').file;
+  if (readLfsPointer(latest.text)) return withoutContent(file, 'lfs').file;
   return {
     ...file,
     content: mode === LINK_MODE ? 'link' : 'text',

@@ -19,7 +19,7 @@ export interface DiffLimits {
 
 // These bound the memory that reading takes, however large the change is.
 export const LOADED_FILE_BYTES = 10 * MEGABYTE;
-export const LOADED_FILE_LINES = 500_000;
+const LOADED_FILE_LINES = 500_000;
 const BATCH_BYTES = 4 * MEGABYTE;
 const UNCOLLECTED_BYTES = 6 * MEGABYTE;
 const BATCH_LINES = 100_000;

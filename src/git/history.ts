@@ -1,9 +1,9 @@
 // Every version of a file that some commits wrote, in two git processes and bounded memory. Only ids and the bytes of
 // blobs are read, so no attribute, diff driver or setting has a say.
-import { join } from 'node:path';
 import type { ChangedFile } from '../core/change.js';
-import { RAW_DIFF, SUBMODULE_MODE } from './changes.js';
+import { RAW_DIFF, SUBMODULE_MODE, withoutIndex } from './changes.js';
 import { decodeName } from './names.js';
+import { lostObject } from './objects.js';
 import type { Repo } from './repo.js';
 import { GitError } from './run.js';
 import { streamGit } from './stream.js';
@@ -49,12 +49,11 @@ function readRecord(commit: string, record: string, oldPath: string, path: strin
 
 /** The files that `commits` gave new content. For a merge, those that differ from every parent. */
 async function* filesWritten(repo: Repo, commits: readonly string[]): AsyncGenerator<Written[]> {
-  const place = { ...repo, env: { ...repo.env, GIT_INDEX_FILE: join(repo.gitDir, 'no-index') } };
   const args = [...RAW_DIFF, '-c', '--root', '--always', '--stdin'];
   let [rest, commit, seen] = ['', '', 0];
   let entry: string[] = [];
   const name = (field = ''): string => (/[\x80-\xff]/.test(field) ? decodeName(Buffer.from(field, 'latin1')) : field);
-  for await (const chunk of streamGit(place, args, [`${commits.join('\n')}\n`])) {
+  for await (const chunk of streamGit(withoutIndex(repo), args, [`${commits.join('\n')}\n`])) {
     const fields = (rest + chunk.toString('latin1')).split('\0');
     rest = fields.pop() ?? '';
     const written: Written[] = [];
@@ -92,7 +91,7 @@ async function* splitBlobs(output: AsyncIterable<Buffer>, maxBytes: number): Asy
         header += chunk.toString('latin1', at, end < 0 ? chunk.length : end);
         if (end < 0) break;
         const [id, type, size] = header.split(' ');
-        if (type !== 'blob') throw new GitError(`the object ${id} is missing from this repository`, 'Run `git fsck`.');
+        if (type !== 'blob') throw lostObject(id);
         parts = Number(size) > maxBytes ? null : [];
         left = Number(size) + 1;
         header = '';

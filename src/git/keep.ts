@@ -3,9 +3,7 @@ import { withEmptyFolder } from './folders.js';
 import { writeTree } from './index-copy.js';
 import { packObjects, unpackObjects } from './objects.js';
 import type { Repo } from './repo.js';
-import { git } from './run.js';
-import { indexOfSide, mergeEntries } from './writing/entries.js';
-import { gitOnIndex } from './writing/index-file.js';
+import { indexOfSide, indexOfTree, mergeEntries } from './writing/entries.js';
 import { type Fix, stepsOfFix } from './writing/write-plan.js';
 
 /** A fix that carries its own git objects. Its trees hold only the files that it changes. */
@@ -32,8 +30,7 @@ export async function unpackFix(repo: Repo, { from, to, objects }: PackedFix): P
 export async function treeWithFix(repo: Repo, tree: string, fix: PackedFix): Promise<string | null> {
   const wanted = await stepsOfFix(repo, await unpackFix(repo, fix));
   return withEmptyFolder(repo.env, async (dir) => {
-    const index = gitOnIndex(repo, join(dir, 'index'));
-    await git(index, ['-c', 'core.splitIndex=false', 'read-tree', tree]);
+    const index = await indexOfTree(repo, join(dir, 'index'), tree);
     const { clashes } = await mergeEntries(repo, index, wanted);
     return clashes.length > 0 ? null : writeTree(index);
   });

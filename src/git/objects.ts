@@ -108,6 +108,9 @@ export async function unpackObjects(place: GitPlace, pack: string): Promise<void
   await git(place, ['unpack-objects', '-q'], { input: Buffer.from(pack, 'base64') });
 }
 
+/** Options with which `git fetch` adds the objects that it is asked for, and changes nothing else. */
+export const OBJECTS_ONLY = ['--no-tags', '--no-write-fetch-head', '--recurse-submodules=no', '--no-auto-gc'];
+
 function isPartialClone(repo: Repo): boolean {
   const packs = join(repo.isReadOnly ? join(repo.commonDir, 'objects') : repo.objectsDir, 'pack');
   return existsSync(packs) && readdirSync(packs).some((name) => name.endsWith('.promisor'));
@@ -124,8 +127,7 @@ export async function fetchMissingBlobs(repo: Repo, trees: readonly string[], wa
   const keys = '^(remote\\..*\\.promisor|extensions\\.partialclone)$';
   const settings = await git(repo, ['config', '--get-regexp', keys], { okCodes: [1] });
   const remotes = [...settings.matchAll(/^remote\.(.+)\.promisor true$|^extensions\.partialclone (.+)$/gm)];
-  const quietly = ['--no-tags', '--no-write-fetch-head', '--recurse-submodules=no', '--no-auto-gc'];
-  const fetch = ['-c', 'fetch.negotiationAlgorithm=noop', 'fetch', ...quietly, '--filter=blob:none', '--stdin'];
+  const fetch = ['-c', 'fetch.negotiationAlgorithm=noop', 'fetch', ...OBJECTS_ONLY, '--filter=blob:none', '--stdin'];
   let reason = 'no remote provides them';
   for (const [, named, legacy = ''] of remotes) {
     const input = `${missing.join('\n')}\n`;

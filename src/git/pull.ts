@@ -1,6 +1,6 @@
 import type { Snapshot } from '../core/change.js';
 import { resolveCommit } from './commits.js';
-import { describeObjects } from './objects.js';
+import { describeObjects, OBJECTS_ONLY } from './objects.js';
 import type { Repo } from './repo.js';
 import { GitError, git, runGit } from './run.js';
 import { mergeBaseSnapshot } from './snapshot.js';
@@ -26,10 +26,9 @@ async function fetchCommits(repo: Repo, remote: string, ids: readonly string[]):
   const present = await describeObjects(repo, ids);
   const missing = [...new Set(ids.filter((_, index) => !present[index]))];
   if (missing.length === 0) return;
-  const quietly = ['--quiet', '--no-tags', '--no-prune', '--no-write-fetch-head', '--no-auto-gc'];
   const { exitCode, stderr } = await runGit(
     repo,
-    ['fetch', ...quietly, '--recurse-submodules=no', '--stdin', '--', remote],
+    ['fetch', ...OBJECTS_ONLY, '--quiet', '--no-prune', '--stdin', '--', remote],
     { input: `${missing.join('\n')}\n`, okCodes: 'any' },
   );
   if (exitCode === 0) return;

@@ -40,7 +40,7 @@ async function personalIgnores(repo: Repo): Promise<string> {
 }
 
 /** The tree of what is in the checkout now, less `linked` folders, with its objects in the user's repository. */
-export async function collect(checkout: Checkout, linked: readonly string[]): Promise<string> {
+async function collect(checkout: Checkout, linked: readonly string[]): Promise<string> {
   const { repo, dir, indexFile } = checkout;
   const { env } = renewRepository(checkout);
   copyIndex(indexFile, join(dir, '.git/index'));

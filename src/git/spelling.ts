@@ -4,7 +4,8 @@ import { join, posix } from 'node:path';
 import { groupBy } from '../core/collections.js';
 import { foldName } from '../core/paths.js';
 import { decodeName, encodeName, parentFolder } from './names.js';
-import { type GitPlace, git } from './run.js';
+import type { GitPlace } from './run.js';
+import { switchedOn } from './settings.js';
 
 /** Gives the same for all spellings of one name. */
 export type Fold = (name: string) => string;
@@ -35,9 +36,7 @@ export function namesOnDisk(root: string): (path: string) => string | null {
 
 /** What git overlooks in this repository's names, going by `core.ignoreCase` and `core.precomposeUnicode`. */
 export async function readFold(place: GitPlace): Promise<Fold> {
-  const query = ['config', '--type=bool', '--get-regexp', '^core\\.(ignorecase|precomposeunicode)$'];
-  const lines = (await git(place, query, { okCodes: [1] })).split('\n');
-  const isOn = (key: string): boolean => lines.findLast((line) => line.startsWith(`${key} `)) === `${key} true`;
-  if (isOn('core.ignorecase')) return foldName;
-  return isOn('core.precomposeunicode') ? (name) => name.normalize() : (name) => name;
+  const on = await switchedOn(place, '^core\\.(ignorecase|precomposeunicode)$');
+  if (on.has('core.ignorecase')) return foldName;
+  return on.has('core.precomposeunicode') ? (name) => name.normalize() : (name) => name;
 }

@@ -8,6 +8,7 @@ import { joinFields, splitFields } from './names.js';
 import { readObjects } from './objects.js';
 import type { Repo } from './repo.js';
 import { GitError, type GitPlace, git, runGit } from './run.js';
+import { readSettings } from './settings.js';
 
 /** The user's other settings hold, merge drivers among them, as they do for `merge-tree`. */
 const SETTINGS = [
@@ -40,14 +41,12 @@ function writeWorkTree(repo: Repo, dir: string, head: string, env: Env): GitPlac
 
 /** A driver may be a script of the project. As under `merge-tree`, it runs in the user's work tree, on files there. */
 async function driverSettings(repo: Repo): Promise<string[]> {
-  const { stdout } = await runGit(repo, ['config', '-z', '--get-regexp', '^merge\\..*\\.driver$'], { okCodes: [1] });
   const root = shellQuote(repo.root).replaceAll('%', '%%');
-  return splitFields(stdout).flatMap((setting) => {
-    const [key, ...lines] = setting.split('\n');
+  return (await readSettings(repo, '^merge\\..*\\.driver$')).flatMap(({ key, value }) => {
     const script = [
       `cp %O %A %B ${root} || exit`,
       `(unset GIT_DIR GIT_WORK_TREE GIT_INDEX_FILE; cd ${root} || exit`,
-      ...lines,
+      value,
       `); code=$?; cp ${root}/%A %A; rm -f ${root}/%O ${root}/%A ${root}/%B; exit $code`,
     ];
     return ['-c', `${key}=${script.join('\n')}`];
@@ -56,10 +55,7 @@ async function driverSettings(repo: Repo): Promise<string[]> {
 
 /** Nobody reads the files that are written, and a filter would miss its script or its keys here, or fetch. */
 async function withoutFilters(repo: Repo): Promise<string[]> {
-  const { stdout } = await runGit(repo, ['config', '-z', '--name-only', '--get-regexp', '^filter\\.'], {
-    okCodes: [1],
-  });
-  return splitFields(stdout).flatMap((key) => ['-c', `${key}=`]);
+  return (await readSettings(repo, '^filter\\.')).flatMap(({ key }) => ['-c', `${key}=`]);
 }
 
 /** `git merge` calls our side HEAD, as the user's own merge did, so a marker that was left in would not look new. */

@@ -2,7 +2,7 @@ import { UsageError } from '../core/errors.js';
 import { type GitPlace, git } from './run.js';
 
 /** The first with `add --sparse`, and the one that Ubuntu 22.04 has. */
-export const OLDEST_GIT = '2.34';
+const OLDEST_GIT = '2.34';
 
 /** How git exits when it does not know an option. What it prints is translated. */
 export const UNKNOWN_OPTION = 129;

@@ -6,6 +6,7 @@ import { IncompleteError } from '../../core/errors.js';
 import { cleanFilters } from '../attributes.js';
 import { SUBMODULE_MODE } from '../changes.js';
 import { withEmptyFolder } from '../folders.js';
+import { MAX_POINTER_BYTES, readLfsPointer } from '../lfs-pointer.js';
 import { encodeName, splitFields } from '../names.js';
 import { findRepo, type Repo } from '../repo.js';
 import { git, runGit } from '../run.js';
@@ -19,10 +20,6 @@ export interface Lacking {
   lfsFiles: string[];
 }
 
-// https://github.com/git-lfs/git-lfs/blob/main/docs/spec.md
-const LFS_POINTER =
-  /^version https:\/\/git-lfs\.github\.com\/spec\/v1\r?\noid sha256:([0-9a-f]{64})\r?\nsize (\d+)\s*$/;
-const MAX_POINTER_BYTES = 1024;
 const MOST_NAMED = 3;
 /** A partial clone would fetch an object that it lacks. */
 const OFFLINE = { GIT_NO_LAZY_FETCH: '1', GIT_ALLOW_PROTOCOL: 'none' };
@@ -49,10 +46,11 @@ async function copyLfsFiles(checkout: Checkout): Promise<string[]> {
     const file = encodeName(join(dir, path));
     const stat = lstatSync(file);
     const isSmall = stat.isFile() && stat.size < MAX_POINTER_BYTES;
-    const [, id, size] = (isSmall && LFS_POINTER.exec(readFileSync(file, 'utf8'))) || [];
-    if (!id) continue;
+    const pointer = isSmall && readLfsPointer(readFileSync(file, 'utf8'));
+    if (!pointer || pointer.hasExtension) continue;
+    const { id, size } = pointer;
     const object = resolve(repo.commonDir, storage || 'lfs', 'objects', id.slice(0, 2), id.slice(2, 4), id);
-    if (lstatSync(object, { throwIfNoEntry: false })?.size !== Number(size)) lacking.push(path);
+    if (lstatSync(object, { throwIfNoEntry: false })?.size !== size) lacking.push(path);
     else {
       // A copy, not a link: a command that writes to the file must not damage the store.
       copyFileSync(object, file, constants.COPYFILE_FICLONE);
@@ -70,8 +68,9 @@ async function submoduleHomes({ repo, dir }: Checkout, path: string): Promise<st
   );
   const name = entry?.slice('submodule.'.length, -`.path\n${path}`.length);
   // The name comes from the change under review, and must not lead to another repository.
-  const named = name && !name.split(/[\\/]/).includes('..') ? [repo.gitDir, repo.commonDir] : [];
-  const homes = [join(repo.root, path, '.git'), ...named.map((home) => join(home, 'modules', name ?? ''))];
+  const isSafe = name && !name.split(/[\\/]/).includes('..');
+  const named = isSafe ? [repo.gitDir, repo.commonDir].map((home) => join(home, 'modules', name)) : [];
+  const homes = [join(repo.root, path, '.git'), ...named];
   return [...new Set(homes)].filter((home) => existsSync(home));
 }
 

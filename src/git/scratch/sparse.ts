@@ -4,7 +4,7 @@ import { splitLines } from '../../core/text.js';
 import { parentFolder } from '../names.js';
 import { type PathTest, patternTest } from '../pathspec.js';
 import type { Repo } from '../repo.js';
-import { git } from '../run.js';
+import { switchedOn } from '../settings.js';
 
 export interface Sparse {
   patterns: string;
@@ -15,12 +15,9 @@ export interface Sparse {
 export async function readSparse(repo: Repo): Promise<Sparse | null> {
   const file = join(repo.gitDir, 'info/sparse-checkout');
   if (!existsSync(file)) return null;
-  const query = ['config', '--type=bool', '--get-regexp', '^core\\.sparsecheckout'];
-  const settings = await git(repo, query, { okCodes: [1] });
-  const isOn = (key: string): boolean =>
-    splitLines(settings).findLast((line) => line.startsWith(`${key} `)) === `${key} true`;
-  if (!isOn('core.sparsecheckout')) return null;
-  return { patterns: readFileSync(file, 'utf8'), cone: isOn('core.sparsecheckoutcone') };
+  const on = await switchedOn(repo, '^core\\.sparsecheckout');
+  if (!on.has('core.sparsecheckout')) return null;
+  return { patterns: readFileSync(file, 'utf8'), cone: on.has('core.sparsecheckoutcone') };
 }
 
 /** Whether a file is checked out: the last pattern that matches decides, and with no match it follows its folder. */

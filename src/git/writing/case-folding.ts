@@ -43,13 +43,14 @@ export async function contestedPaths(repo: Repo, steps: readonly FileStep[]): Pr
     [from, to].some((side) => sameData(readContent(repo.root, path), side));
   return [...groupBy(steps, ({ path }) => foldName(path))].flatMap(([name, group]) => {
     const isRename = group.length === 2 && group.some(({ to }) => !to) && group.some(({ from }) => !from);
-    const isSafe = group.length > 1 ? isRename && !others.has(name) : !others.has(name) || group.every(isPlainEdit);
+    const isSafe = others.has(name) ? group.length === 1 && group.every(isPlainEdit) : group.length === 1 || isRename;
     return isSafe ? [] : group.map(({ path }) => path);
   });
 }
 
 /** Those of `folders` that the disk has in that very spelling. */
-export function spelledFolders(repo: Repo, folders: readonly string[]): string[] {
+export function spelledFolders(repo: Repo, folders: string[]): string[] {
+  if (!ignoresCase(repo)) return folders;
   const onDisk = namesOnDisk(repo.root);
-  return folders.filter((folder) => folder === '' || !ignoresCase(repo) || isSpelt(onDisk(folder), folder));
+  return folders.filter((folder) => folder === '' || isSpelt(onDisk(folder), folder));
 }

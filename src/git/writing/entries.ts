@@ -8,7 +8,7 @@ import { gitOnIndex } from './index-file.js';
 import { CLASH, type FileState, mergeContent } from './merge-file.js';
 
 // A split index would write beside the real one.
-const UPDATE_INDEX = ['-c', 'core.splitIndex=false', 'update-index'];
+const UNSPLIT = ['-c', 'core.splitIndex=false'];
 
 export interface IndexEntry {
   /** `<mode> <blob>`, as in a `Step`. */
@@ -52,7 +52,8 @@ export async function readEntries(index: GitPlace): Promise<Entries> {
 }
 
 export async function updateIndex(index: GitPlace, options: readonly string[], records: readonly string[]) {
-  if (records.length > 0) await git(index, [...UPDATE_INDEX, '-z', ...options], { input: joinFields(records) });
+  if (records.length > 0)
+    await git(index, [...UNSPLIT, 'update-index', '-z', ...options], { input: joinFields(records) });
 }
 
 /** Sets each path to its step's `to`. An entry that is replaced loses its flags, so they are set again. */
@@ -117,6 +118,13 @@ export async function mergeEntries(
   }
   await writeEntries(repo, index, steps);
   return { steps, clashes: [...clashes, ...displacing(entries, steps)] };
+}
+
+/** A new index at `file` that holds `tree`. */
+export async function indexOfTree(repo: Repo, file: string, tree: string): Promise<GitPlace> {
+  const index = gitOnIndex(repo, file);
+  await git(index, [...UNSPLIT, 'read-tree', tree]);
+  return index;
 }
 
 /** A new index at `file` that holds one side of `steps`. */
