@@ -8,7 +8,8 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { join, posix, sep } from 'node:path';
+import { join, posix } from 'node:path';
+import { pathFrom } from '../../core/paths.js';
 import { linkOrCopy } from '../../core/platform/files.js';
 import { escapeRegExp } from '../../core/text.js';
 import { ancestorFolders } from '../names.js';
@@ -30,11 +31,9 @@ const MAX_SCRIPT_BYTES = 256 * 1024;
 
 /** A workspace package links into the work tree. It is pointed at the checkout's copy instead, which has the fix. */
 function linkTarget({ repo, dir }: Checkout, source: string): string {
-  const real = realpathSync(source);
-  if (!`${real}${sep}`.startsWith(repo.root + sep)) return source;
-  const inside = real.slice(repo.root.length);
-  const installed = inside.split(sep).some((part) => DEPENDENCY_FOLDERS.includes(part));
-  return !installed && existsSync(dir + inside) ? dir + inside : source;
+  const inside = pathFrom(repo.root, realpathSync(source));
+  if (inside === null || inside.split('/').some((part) => DEPENDENCY_FOLDERS.includes(part))) return source;
+  return existsSync(join(dir, inside)) ? join(dir, inside) : source;
 }
 
 /** `text` with `dir` in place of `root`, which in a Python string has its backslashes doubled. */

@@ -2,6 +2,7 @@ import { appendFileSync, lstatSync, mkdirSync, readFileSync, rmSync, writeFileSy
 import { join } from 'node:path';
 import { encodeLike } from '../../core/encoding.js';
 import { IncompleteError } from '../../core/errors.js';
+import { unlink } from '../../core/platform/files.js';
 import { writeLooseObject } from '../loose-object.js';
 import { ancestorFolders, encodeName } from '../names.js';
 import type { Checkout } from './checkout.js';
@@ -19,7 +20,7 @@ function writeInside(dir: string, path: string, content: string | Buffer): void 
   const file = encodeName(join(dir, path));
   const stat = lstatSync(file, { throwIfNoEntry: false });
   const bytes = stat?.isFile() && typeof content === 'string' ? encodeLike(readFileSync(file), content) : content;
-  rmSync(file, { force: true });
+  if (stat) unlink(file);
   writeFileSync(file, bytes, { mode: stat?.isFile() ? stat.mode : undefined });
 }
 

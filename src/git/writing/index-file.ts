@@ -1,7 +1,8 @@
-import { existsSync, linkSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, linkSync, mkdtempSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { IncompleteError, systemCode } from '../../core/errors.js';
+import { unlink } from '../../core/platform/files.js';
 import { copyIndex } from '../index-copy.js';
 import type { Repo } from '../repo.js';
 import type { GitPlace } from '../run.js';
@@ -77,7 +78,7 @@ export function replaceIndex(repo: Repo, { file, copy, stamp }: Omit<IndexDraft,
     moveInto(copy, file);
     return fileStamp(file);
   } finally {
-    if (lock) rmSync(lock, { force: true });
+    if (lock && existsSync(lock)) unlink(lock);
   }
 }
 
@@ -90,7 +91,7 @@ export async function editIndex(repo: Repo, file: string, folder: string, edit: 
 export function removeOwnIndexLock(repo: Repo): void {
   const lock = `${restingIndex(repo)}.lock`;
   const size = statSync(lock, { throwIfNoEntry: false })?.size;
-  if (size === LOCK_TEXT.length && readFileSync(lock, 'utf8') === LOCK_TEXT) rmSync(lock);
+  if (size === LOCK_TEXT.length && readFileSync(lock, 'utf8') === LOCK_TEXT) unlink(lock);
 }
 
 /** Whether `file` goes away within a couple of seconds, as the lock of a running git command does. */

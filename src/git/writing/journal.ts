@@ -4,7 +4,7 @@ import { UsageError } from '../../core/errors.js';
 import { digest } from '../../core/hash.js';
 import { parseJson } from '../../core/json.js';
 import { waitForLock } from '../../core/lock.js';
-import { rename } from '../../core/platform/files.js';
+import { rename, unlink } from '../../core/platform/files.js';
 import type { Repo } from '../repo.js';
 import type { IndexStep } from './entries.js';
 import type { FileStep } from './file-steps.js';
@@ -82,13 +82,13 @@ export class Journal {
 
   finish({ kind }: JournalEntry): void {
     if (kind === 'fix') rename(this.pendingChange, this.lastFix);
-    else rmSync(this.lastFix, { force: true });
+    else if (existsSync(this.lastFix)) unlink(this.lastFix);
     this.close();
   }
 
   /** The record is removed first, so that a crash midway leaves only temporary files and nothing to recover. */
   close(): void {
-    if (existsSync(this.pendingChange)) rmSync(this.pendingChange);
+    if (existsSync(this.pendingChange)) unlink(this.pendingChange);
     rmSync(this.pending, { recursive: true, force: true, maxRetries: 2 });
   }
 

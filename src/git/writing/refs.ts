@@ -1,5 +1,6 @@
-import { readFileSync, rmSync, statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { unlink } from '../../core/platform/files.js';
 import type { Repo } from '../repo.js';
 import { git } from '../run.js';
 import { goesAway } from './index-file.js';
@@ -34,7 +35,7 @@ export async function removeOwnRefLocks(repo: Repo, { ref, to }: RefStep, starte
     if (await goesAway(lock)) return;
     const delay = statSync(lock).mtimeMs - startedAt;
     const mayBeOurs = ofTables.includes(lock) || to.startsWith(readFileSync(lock, 'utf8').trim());
-    if (delay >= 0 && delay < 10_000 && mayBeOurs) rmSync(lock);
+    if (delay >= 0 && delay < 10_000 && mayBeOurs) unlink(lock);
   };
   await Promise.all([...ofRefs, ...ofTables].map(removeIfOurs));
 }

@@ -14,10 +14,9 @@ const actions = {
 };
 
 let writes = 0;
-interceptFs(['renameSync', 'linkSync', 'unlinkSync', 'rmSync'], (name, [source, target]) => {
+interceptFs(['renameSync', 'linkSync', 'unlinkSync'], (name, [source, target]) => {
   if (writes === 0 && !target?.endsWith('change.json')) return;
-  if (name === 'rmSync' && !/index\.lock$|\.json$/.test(source)) return;
-  if (name === 'unlinkSync' && source.includes('.git/')) return;
+  if (name === 'unlinkSync' && source.includes('.git/') && !/index\.lock$|\.json$/.test(source)) return;
   if (++writes === killAt) process.kill(process.pid, 'SIGKILL');
 });
 
