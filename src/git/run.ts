@@ -39,7 +39,7 @@ export function gitEnv(place: GitPlace, added: Env = {}): Env {
   );
 }
 
-const notFound = (): GitError => new GitError('git was not found on PATH', 'Install git 2.34 or later.');
+const notFound = (): GitError => new GitError('git was not found on PATH', 'Install git, or add its folder to PATH.');
 
 function gitProgram(env: Env): string {
   const file = findNative('git', env);

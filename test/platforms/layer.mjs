@@ -220,6 +220,13 @@ for (const [what, change, left] of [
   });
 }
 
+test('a read-only file is replaced, as a lockable one of Git LFS is', () => {
+  const file = join(folderWith({ file: 'old' }), 'file');
+  fs.chmodSync(file, 0o444);
+  writeAtomic(file, 'new', 0o444);
+  assert.deepEqual([fs.readFileSync(file, 'utf8'), fs.statSync(file).mode & 0o200], ['new', 0]);
+});
+
 test('a file and a folder can be read through their links, and removing those leaves them', () => {
   const [from, to] = [folderWith({ file: 'one', 'folder/inner': 'two' }), folderWith()];
   const read = (dir) => ['file', 'folder/inner'].map((name) => fs.readFileSync(join(dir, name), 'utf8'));

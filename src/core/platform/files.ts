@@ -1,4 +1,4 @@
-import { cpSync, lstatSync, type PathLike, renameSync, statSync, symlinkSync, unlinkSync } from 'node:fs';
+import { chmodSync, cpSync, lstatSync, type PathLike, renameSync, statSync, symlinkSync, unlinkSync } from 'node:fs';
 import { systemCode } from '../errors.js';
 import { isWindows } from './system.js';
 
@@ -24,7 +24,12 @@ function whenFree(change: () => void): void {
   }
 }
 
-export const rename = (from: PathLike, to: PathLike): void => whenFree(() => renameSync(from, to));
+export function rename(from: PathLike, to: PathLike): void {
+  // Nor does it replace a read-only file, and Git LFS makes lockable files so.
+  const old = isWindows ? lstatSync(to, { throwIfNoEntry: false }) : undefined;
+  if (old?.isFile() && !(old.mode & 0o200)) chmodSync(to, old.mode | 0o200);
+  whenFree(() => renameSync(from, to));
+}
 
 export const unlink = (path: PathLike): void => whenFree(() => unlinkSync(path));
 
