@@ -66,7 +66,7 @@ export function judge(ctx: Context, request: Request, review: Review, policy: Po
   const isOverruled = !!policy && isAboutSteps && ctx.ledger.record(policy.query, review, decision, isSecondOpinion);
   if (isOverruled)
     ctx.log.notices.add(
-      'An earlier review blocked this very change, and hooks keep to it. Fix or dismiss what it found.',
+      'An earlier review blocked this very change, and hooks keep to it unless they have another reviewer. Fix or dismiss what it found.',
     );
   return { ...decision, request, review, policy, isOverruled };
 }

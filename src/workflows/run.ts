@@ -43,6 +43,16 @@ async function standsForIndex(repo: Repo, { kind, commit, head }: Snapshot): Pro
   return kind === 'commit' && commit !== repo.head?.commit && head === (await indexTree(repo).catch(() => null));
 }
 
+/** The flags that decide who reviews and how, so that the command which fixes starts from the same findings. */
+function flagsFor({ config, reviewers, author, model, effort, focus, quick, deep, prove }: RunOptions): string[] {
+  const values = { config, reviewer: reviewers?.join(','), author, model, effort, focus: focus?.join(',') };
+  const switches = { quick, 'no-quick': quick === false, deep, prove };
+  return [
+    ...Object.entries(values).flatMap(([name, value]) => (value ? [`--${name}`, value] : [])),
+    ...Object.entries(switches).flatMap(([name, isOn]) => (isOn ? `--${name}` : [])),
+  ];
+}
+
 /** A review of a change that someone asks for by hand. */
 export async function runJob(host: Host, options: RunOptions): Promise<Job<Repo>> {
   checkOptions(options);
@@ -64,12 +74,7 @@ export async function runJob(host: Host, options: RunOptions): Promise<Job<Repo>
     options,
     attempt: options.advisory || options.offline ? undefined : isWholeWork ? 'review' : 'aside',
     fix: options.fix ? fix : undefined,
-    fixCommand: fixCommand([
-      ...named,
-      ...(options.quick ? ['--quick'] : []),
-      ...(options.prove ? ['--prove'] : []),
-      ...(paths.length > 0 ? ['--', ...paths] : []),
-    ]),
+    fixCommand: fixCommand([...named, ...flagsFor(options), ...(paths.length > 0 ? ['--', ...paths] : [])]),
   };
   return { ctx, request };
 }

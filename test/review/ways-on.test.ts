@@ -2,7 +2,7 @@
 import { renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { APPROVE, BLOCK, cartWithBug } from '../support/cart.mjs';
+import { APPROVE, BLOCK, cartWithBug, FILE, FIX, FIXED } from '../support/cart.mjs';
 import * as inProcess from '../support/in-process.mjs';
 
 const dismissIn = (output) => /Disagree\? (.*)/.exec(output)[1];
@@ -40,4 +40,15 @@ test('another reviewer is chosen in a way that a hook takes', async () => {
   expect(output).not.toContain('--reviewer');
   const [, variable] = /(\w+)=<name>/.exec(output);
   expect((await box.commit([], { env: { [variable]: 'spare' } })).code).toBe(0);
+});
+
+test('the command that fixes has the reviewer that found the bug', async () => {
+  const { box } = await inProcess.cartWithBug({ review: [APPROVE] });
+  const keen = box.model('keen', { review: [BLOCK, APPROVE], fix: [FIX] });
+  box.configure({ reviewers: ['critic'], fix: { fixer: 'keen' } });
+  const { stdout } = await box.reviewgate(['run', '--reviewer', 'keen', '--effort', 'high']);
+  const command = /Fix it: (.*)/.exec(stdout)[1];
+  expect(command).toBe('reviewgate run --fix --reviewer keen --effort high');
+  await box.exec(['sh', '-c', command]);
+  expect([box.read(FILE), keen.calls('review').length]).toEqual([FIXED, 2]);
 });
