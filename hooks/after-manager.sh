@@ -42,9 +42,9 @@ upload_lfs_objects() {
 if [ "${1-}" = --probe ]; then
   :
 elif [ "$hook" = pre-push ] && refs=$(cat) && [ -n "$refs" ]; then
-  # Each step needs its own copy of stdin.
-  printf '%s\n' "$refs" | run_manager "$@" || exit
-  printf '%s\n' "$refs" | upload_lfs_objects "$@" || exit
+  # Each step needs its own copy of stdin, and need not read it.
+  printf '%s\n' "$refs" 2>/dev/null | run_manager "$@" || exit
+  printf '%s\n' "$refs" 2>/dev/null | upload_lfs_objects "$@" || exit
   exec <<REFS
 $refs
 REFS

@@ -73,9 +73,9 @@ add_lfs_hooks() {
 if [ "${1-}" != --probe ]; then
   add_lfs_hooks >/dev/null 2>&1
   if [ "$hook" = pre-push ] && refs=$(cat) && [ -n "$refs" ]; then
-    # Each step needs its own copy of stdin.
-    printf '%s\n' "$refs" | run_earlier_hook "$@" || exit
-    printf '%s\n' "$refs" | upload_lfs_objects "$@" || exit
+    # Each step needs its own copy of stdin, and need not read it.
+    printf '%s\n' "$refs" 2>/dev/null | run_earlier_hook "$@" || exit
+    printf '%s\n' "$refs" 2>/dev/null | upload_lfs_objects "$@" || exit
     exec <<REFS
 $refs
 REFS

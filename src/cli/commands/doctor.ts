@@ -64,7 +64,7 @@ export async function doctorCommand(
   const checks = [
     check,
     ...cacheChecks(env),
-    ...(await hookChecks(repo, env).catch((error) => [failure('hooks', error)])),
+    ...(check.state === 'ok' ? await hookChecks(repo, env).catch((error) => [failure('hooks', error)]) : []),
   ];
   if (repo) checks.push(...(await agentHookChecks(repo, env)));
 
