@@ -60,6 +60,8 @@ use_program_on_path() {
   while [ -n "$rest" ]; do
     folder=${rest%%:*} rest=${rest#*:}
     case $folder in */node_modules/.bin) continue ;; esac
+    # What is in the work tree is under review, unless that is the home folder.
+    case $folder/ in "$PWD"/*) case ${HOME-}/ in "$PWD"/*) ;; *) continue ;; esac ;; esac
     [ -f "$folder/reviewgate" ] || continue
     found=
     {

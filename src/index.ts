@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { UsageError } from './core/errors.js';
+import { avoidingWorkTree } from './core/platform/work-tree.js';
 import type { Report } from './core/report.js';
 import type { Target } from './git/snapshot.js';
 
@@ -51,7 +52,14 @@ export async function review(request: ReviewRequest = {}): Promise<Report> {
   if (!statSync(cwd, { throwIfNoEntry: false })?.isDirectory()) throw new UsageError(`cwd: ${cwd} is not a folder`);
   signal.throwIfAborted();
   const [{ gate }, { runJob }] = await Promise.all([import('./workflows/gate.js'), import('./workflows/run.js')]);
-  const host = { cwd, env, signal, trigger: 'api' as const, person: null, onProgress: () => {} };
+  const host = {
+    cwd,
+    env: avoidingWorkTree(env, cwd),
+    signal,
+    trigger: 'api' as const,
+    person: null,
+    onProgress: () => {},
+  };
   const options = { target: parseTarget(target), paths, reviewers, author, summary, questions, focus, quick, config };
   return (await gate(await runJob(host, options))).report;
 }

@@ -12,7 +12,7 @@ import type { Store } from '../store/store.js';
 const RESULTS_KEPT = 100;
 
 export const isKeptVariable = (name: string): boolean =>
-  /^(?:PATH|REVIEWGATE_(?:PATH|CONFIG|REVIEWER|AUTHOR|SUMMARY)|GIT_(?:DIR|WORK_TREE))$/i.test(name);
+  /^(?:PATH|REVIEWGATE_(?:PATH|WORK_TREE|CONFIG|REVIEWER|AUTHOR|SUMMARY)|GIT_(?:DIR|WORK_TREE))$/i.test(name);
 
 /** A commit, as it was about to be made. */
 export interface QueuedJob {

@@ -1,4 +1,5 @@
 import { Interrupted } from '../core/errors.js';
+import { avoidingWorkTree } from '../core/platform/work-tree.js';
 import { failureExit } from './failure.js';
 import { EXIT, type Invocation } from './io.js';
 
@@ -18,7 +19,8 @@ export async function start(command: (invocation: Invocation) => Promise<number>
     if (error.code !== 'EPIPE') process.once('exit', (code) => process.exit(code || EXIT.incomplete));
   });
 
-  const invocation = { cwd: process.cwd(), env: { ...process.env }, signal: interrupt.signal };
+  const cwd = process.cwd();
+  const invocation = { cwd, env: avoidingWorkTree(process.env, cwd), signal: interrupt.signal };
   // If the event loop should ever drain before there is a verdict, that must not read as a pass.
   process.exitCode = EXIT.incomplete;
   process.on('uncaughtException', (error) => process.exit(failureExit(error, invocation)));

@@ -6,6 +6,7 @@ import { basename, dirname, isAbsolute, join } from 'node:path';
 import type { Env } from '../core/env.js';
 import { homeDir, pathInside, userCacheDir, userConfigDir } from '../core/paths.js';
 import { findExecutable } from '../core/platform/programs.js';
+import { withWorkTree } from '../core/platform/work-tree.js';
 
 export const SYSTEM_PATH = ['/usr/local/bin', '/usr/bin', '/bin'];
 
@@ -78,7 +79,7 @@ export function wallsFor(dir: string, env: Env, project: Project = { folders: []
   const isHidden = (path: string): boolean => hidden.some((folder) => holds(folder, path));
 
   const onPath = real((env.PATH ?? '').split(':').filter((folder) => isAbsolute(folder)));
-  const programs = real(PROGRAMS.flatMap((name) => findExecutable(name, env) ?? []));
+  const programs = real(PROGRAMS.flatMap((name) => findExecutable(name, withWorkTree(env)) ?? []));
   const virtualEnvs = [...onPath.map((folder) => dirname(folder)), ...project.dependencies].filter(isVirtualEnv);
   const interpreters = real(virtualEnvs.map((folder) => join(folder, 'bin/python')));
   const toolchains = real([

@@ -100,15 +100,20 @@ for (const [way, files] of Object.entries(windows ? SHIMS : { 'a script': { mode
 /** A hand-written wrapper around `script`, which sets a variable first. */
 function wrapped(script) {
   const wrapper = windows
-    ? { 'model.cmd': '@set ACCOUNT=second\r\n@node "%~dp0\\cli.js" %*\r\n' }
-    : { model: '#!/bin/sh\nACCOUNT=second node "$(command -p dirname "$0")/cli.js" "$@"\nexit $?\n' };
-  return folderWith({ ...wrapper, 'cli.js': script });
+    ? { 'model.cmd': '@set ACCOUNT=second\r\n@node "%~dp0\\node_modules\\cli.js" %*\r\n' }
+    : { model: '#!/bin/sh\nACCOUNT=second node "$(command -p dirname "$0")/node_modules/cli.js" "$@"\nexit $?\n' };
+  return folderWith({ ...wrapper, 'node_modules/cli.js': script });
 }
 
 test('a hand-written wrapper runs as it is', async () => {
   const bin = wrapped("console.log(process.env.ACCOUNT, require('fs').readFileSync(0, 'utf8'))");
   const result = await run(['model'], folderWith(), envWith(bin), { input: 'the prompt' });
   assert.equal(result.stdout.trim(), 'second the prompt');
+});
+
+test('an argument that a wrapper cannot take is a failure to start, and no crash', async () => {
+  const { spawnError } = await run(['model', 'two\nlines'], base, envWith(wrapped('')));
+  assert.equal(spawnError, windows ? 'EINVAL' : null);
 });
 
 const HANG = 'console.log(process.pid); setInterval(() => {}, 1000);';

@@ -1,5 +1,5 @@
 // From a command as it is configured to the file that the system is asked to start.
-import { closeSync, existsSync, openSync, readSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readFileSync, readSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import readCmdShim from 'read-cmd-shim';
 import type { Env } from '../env.js';
@@ -9,9 +9,15 @@ import { isWindows } from './system.js';
 /** Yarn's shim starts another shim. More than that would be a loop. */
 const MOST_HOPS = 4;
 
+/** Only `cmd.exe` starts one, and it cannot pass on a line break. */
+export const isBatchFile = (file = ''): boolean => isWindows && /\.(cmd|bat)$/i.test(file);
+
+const SETS_OWN_VARIABLE = /\bset\s+"?(?!(?:dp0|_prog|PATHEXT|NODE_PATH)=)/i;
+
 /** What a package manager's `.cmd` starts. Any other batch file may set variables first, so it has to run as it is. */
 function shimTarget(file: string): string | null {
   try {
+    if (SETS_OWN_VARIABLE.test(readFileSync(file, 'latin1'))) return null;
     const target = resolve(dirname(file), readCmdShim.sync(file));
     return target.includes('\\node_modules\\') && existsSync(target) ? target : null;
   } catch {
@@ -36,7 +42,7 @@ function interpreterWords(file: string): string[] {
 function onWindows(file: string, env: Env, hops = 0): string[] | null {
   if (/\.(exe|com)$/i.test(file)) return [file];
   if (hops > MOST_HOPS) return null;
-  if (/\.(cmd|bat)$/i.test(file)) {
+  if (isBatchFile(file)) {
     const target = shimTarget(file);
     return target ? onWindows(target, env, hops + 1) : [file];
   }

@@ -1,7 +1,8 @@
 // Processes that outlive this one.
 import { execFileSync, spawn } from 'node:child_process';
 import type { Env } from '../env.js';
-import { resolveCommand } from './command.js';
+import { isBatchFile, resolveCommand } from './command.js';
+import { withSearchPath } from './programs.js';
 import { isWindows } from './system.js';
 
 interface Where {
@@ -12,9 +13,14 @@ interface Where {
 /** Returns its id, or 0 if it could not be started. */
 export function startDetached(command: readonly string[], { cwd, env }: Where, { hasWindow = false } = {}): number {
   const [file, ...args] = resolveCommand(command, env, cwd) ?? [];
-  // Node starts a batch file only through a shell.
-  if (!file || (isWindows && /\.(cmd|bat)$/i.test(file))) return 0;
-  const child = spawn(file, args, { cwd, env, detached: true, stdio: 'ignore', windowsHide: !hasWindow });
+  if (!file || isBatchFile(file)) return 0;
+  const child = spawn(file, args, {
+    cwd,
+    env: withSearchPath(env),
+    detached: true,
+    stdio: 'ignore',
+    windowsHide: !hasWindow,
+  });
   child.on('error', () => {}).unref();
   return child.pid ?? 0;
 }

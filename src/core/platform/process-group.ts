@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import type { Env } from '../env.js';
 import { MEGABYTE } from '../sizes.js';
-import { resolveCommand } from './command.js';
+import { isBatchFile, resolveCommand } from './command.js';
 import { windowsProgram, withSearchPath } from './programs.js';
 import { refusesSockets, throughPipes } from './sockets.js';
 import { isWindows } from './system.js';
@@ -58,6 +58,14 @@ process.on('exit', () => {
   for (const pid of liveGroups) signalGroup(pid, 'SIGKILL');
 });
 
+const notStarted = (spawnError: string): ProcessResult => ({
+  exitCode: null,
+  stdout: '',
+  stderr: '',
+  ended: null,
+  spawnError,
+});
+
 /** It takes some milliseconds, so a caller that has to wait anyway may do it ahead. */
 export const loadExeca = (): Promise<typeof import('execa')> => import('execa');
 
@@ -72,7 +80,8 @@ export async function runProcess(request: ProcessRequest): Promise<ProcessResult
   // A command line is the project's own, and may mean a program in its folder.
   const env = typeof request.command === 'string' ? request.env : withSearchPath(request.env);
   const found = typeof request.command === 'string' ? request.command : resolveCommand(request.command, env, cwd);
-  if (found === null) return { exitCode: null, stdout: '', stderr: '', ended: null, spawnError: 'ENOENT' };
+  if (found === null) return notStarted('ENOENT');
+  if (typeof found !== 'string' && isBatchFile(found[0]) && /[\r\n]/.test(found.join())) return notStarted('EINVAL');
   const command = refusesSockets() ? throughPipes(found) : found;
   const [file = '', ...args] = typeof command === 'string' ? [command] : command;
   const child = execa(file, args, {

@@ -1,9 +1,11 @@
 // Finding programs. The system's own search would run one out of the code under review: Windows looks in the current
 // folder first, and everywhere a relative folder on PATH does the same. So programs are started by their full path.
+
 import { accessSync, constants, statSync } from 'node:fs';
 import { basename, delimiter, dirname, isAbsolute, join, resolve } from 'node:path';
 import type { Env } from '../env.js';
 import { isWindows } from './system.js';
+import { isAvoided } from './work-tree.js';
 
 /** What Windows can start. PATHEXT also lists `.js` and `.vbs`, which it would hand to its own script host. */
 const WINDOWS_ENDINGS = ['.com', '.exe', '.bat', '.cmd'];
@@ -26,7 +28,7 @@ export function withPath(env: Env, folders: readonly string[]): Env {
 /** PATH, then the folders where `install` saw the CLIs, which a GUI client's PATH lacks. */
 function searchFolders(env: Env): string[] {
   const folders = [...pathFolders(env), ...(env.REVIEWGATE_PATH?.split(delimiter) ?? [])];
-  return [...new Set(folders.filter((folder) => isAbsolute(folder)))];
+  return [...new Set(folders.filter((folder) => isAbsolute(folder) && !isAvoided(folder, env)))];
 }
 
 /** Keeps a child's own search for programs out of its current folder too. */

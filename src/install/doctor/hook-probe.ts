@@ -1,10 +1,12 @@
 // Starts a git hook to see whether it reaches the gate. Nothing is reviewed, and none of the user's commands runs.
+
 import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { type Env, omitVariables } from '../../core/env.js';
 import { userCacheDir } from '../../core/paths.js';
 import { runProcess } from '../../core/platform/process-group.js';
 import { pathForSh } from '../../core/platform/spelling.js';
+import { withWorkTree } from '../../core/platform/work-tree.js';
 import { openTextFile } from '../edit/text-file.js';
 import { runsAfterManager } from '../hooks/after-manager.js';
 import { PROBE, portableEntry } from '../hooks/entry.js';
@@ -27,7 +29,7 @@ export type ProbeResult =
 export function commitEnv(env: Env): Env {
   const options = env.NODE_OPTIONS?.replace(/--(require|experimental-loader) ("[^"]*\.pnp\.[^"]*"|\S*\.pnp\.\S*)/g, '');
   const others = omitVariables(withLastingConfig(env), (name) => ['PATH', 'NODE_OPTIONS'].includes(name.toUpperCase()));
-  return { ...others, PATH: lastingPath(env).join(delimiter), NODE_OPTIONS: options };
+  return { ...withWorkTree(others), PATH: lastingPath(env).join(delimiter), NODE_OPTIONS: options };
 }
 
 /** The hook itself where it knows to pass over the user's commands; else as much of it as can run without them. */

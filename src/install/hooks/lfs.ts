@@ -1,6 +1,8 @@
 // Git LFS uploads its objects from a pre-push hook, and gives up without a word when that file is taken:
 // https://github.com/git-lfs/git-lfs/blob/main/lfs/hook.go. So whatever takes it for the gate uploads them too.
+
 import { runProcess } from '../../core/platform/process-group.js';
+import { withWorkTree } from '../../core/platform/work-tree.js';
 import type { GitPlace } from '../../git/run.js';
 import { ABSOLUTE_PATH } from './shell-code.js';
 
@@ -20,7 +22,10 @@ export function uploadsLfsObjects(script: string): boolean {
 }
 
 async function succeeds({ root, env }: GitPlace, script: string): Promise<boolean> {
-  return (await runProcess({ command: ['sh', '-c', script], cwd: root, env, timeoutMs: 60_000 })).exitCode === 0;
+  return (
+    (await runProcess({ command: ['sh', '-c', script], cwd: root, env: withWorkTree(env), timeoutMs: 60_000 }))
+      .exitCode === 0
+  );
 }
 
 export const usesLfs = (repo: GitPlace): Promise<boolean> => succeeds(repo, IS_IN_USE);

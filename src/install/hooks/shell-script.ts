@@ -10,6 +10,9 @@ import { doesGateFollow, gateFollows } from './shell-code.js';
 
 const NEW_SCRIPT = '#!/bin/sh\n';
 
+/** By its full path, which a script can rely on in Git for Windows too. */
+const entry = (args: string): string => `/bin/${portableEntry(args)}`;
+
 export function isShellScript(text: string): boolean {
   const [first = ''] = text.split('\n', 1);
   return first.startsWith('#!') ? /\b(ba|da|k|z)?sh\b/.test(first) : !text.includes('\0');
@@ -29,7 +32,7 @@ function withGate(text: string, hook: HookName, runSelf: string): string {
   const rest = `${gateFollows(hook)} ${runSelf} "$@"`;
   const lfs = hook === 'pre-push' && !uploadsLfsObjects(text) ? [UPLOAD_LFS_ENTRY] : [];
   const unlessProbed = (step: string): string => `{ [ "\${1-}" = ${PROBE} ] || ${step}; }`;
-  const steps = [...[rest, ...lfs].map(unlessProbed), `exec ${portableEntry(`${hook} "$@"`)}`];
+  const steps = [...[rest, ...lfs].map(unlessProbed), `exec ${entry(`${hook} "$@"`)}`];
   const body = [
     '# Runs the rest of this file first, however it ends, and then the gate.',
     `if ! ${doesGateFollow(hook)}; then`,
@@ -60,7 +63,7 @@ export function addWorktreeStep(path: string): void {
   const theirs = withoutBlock(file.text, 'post-checkout') || NEW_SCRIPT;
   const body = [
     '# Gates a new worktree, which has no hooks until husky has run there.',
-    `case $1 in *[!0]*) ;; *) REVIEWGATE= ${portableEntry('post-checkout')} || true ;; esac`,
+    `case $1 in *[!0]*) ;; *) REVIEWGATE= ${entry('post-checkout')} || true ;; esac`,
   ];
   file.save(withBlock(theirs, 'post-checkout', body.join('\n'), header(theirs).length), 0o755);
 }

@@ -1,5 +1,6 @@
 import { fieldOf, listOf } from '../../../core/json.js';
 import { runProcess } from '../../../core/platform/process-group.js';
+import { withWorkTree } from '../../../core/platform/work-tree.js';
 import { openTextFile } from '../../edit/text-file.js';
 import { yaml } from '../../edit/yaml.js';
 import { hidingManager } from '../after-manager.js';
@@ -29,7 +30,7 @@ export function preCommitHook(hook: HookName, stage: string): Record<string, unk
 async function stageName(hook: HookName, { repo }: HooksPlace): Promise<string> {
   const command = ['pre-commit', '--version'];
   // A broken pre-commit must not hang the install.
-  const { stdout } = await runProcess({ command, cwd: repo.root, env: repo.env, timeoutMs: 10_000 });
+  const { stdout } = await runProcess({ command, cwd: repo.root, env: withWorkTree(repo.env), timeoutMs: 10_000 });
   const [major = 0, minor = 0] = (stdout.split(' ')[1] ?? '').split('.').map(Number);
   return major > 3 || (major === 3 && minor >= 2) ? hook : hook.replace('pre-', '');
 }
