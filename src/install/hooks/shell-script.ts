@@ -1,6 +1,8 @@
 // The gate as a marked block in a shell script that the project keeps: husky's, or one in a tracked hooks folder.
+
 import { existsSync, realpathSync } from 'node:fs';
 import { basename } from 'node:path';
+import { splitLines } from '../../core/text.js';
 import { withBlock, withoutBlock } from '../edit/marked-block.js';
 import { openTextFile, removeFile } from '../edit/text-file.js';
 import { callsGate, inTurn, PROBE, portableEntry } from './entry.js';
@@ -54,6 +56,13 @@ export function addToScript(path: string, hook: HookName, runSelf = '"$0"'): voi
 export function startsOnlyGateWhenProbed(text: string, hook: HookName): boolean {
   const [above = '', block = ''] = text.slice(header(text).length).split(`# >>> reviewgate ${hook}\n`);
   return /^(\s*#.*\n)*\s*$/.test(above) && block.includes(`= ${PROBE} ]`);
+}
+
+/** A line above the block that can end the script as a success, so that the gate never runs. */
+export function earlyExit(text: string, hook: HookName): string | undefined {
+  const [above = '', block] = text.split(`# >>> reviewgate ${hook}`);
+  const ends = /^[^#]*(?:\bexit\s+0\b|(?:^|;|&&|\bthen)\s*(?:exit\s*(?:;|$)|exec\s+[^\s<>\d]))/;
+  return block === undefined ? undefined : splitLines(above).find((line) => ends.test(line));
 }
 
 /** For a post-checkout script. In a new worktree, the commit that git gives as the previous one is all zeros. */

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { typed } from '../../core/platform/spelling.js';
+import { oneLine } from '../../core/text.js';
 import { type ConfigHook, configHooks } from '../../git/config-hooks.js';
 import type { Repo } from '../../git/repo.js';
 import { git } from '../../git/run.js';
@@ -14,7 +15,7 @@ import { findPreCommit } from './managers/pre-commit.js';
 import { HOOK_NAMES, type HookName } from './names.js';
 import { earlierHook, isOwnHook } from './own-hook.js';
 import { activeScript, type HooksPlace, hooksPlace, isExecutable, withLastingConfig } from './place.js';
-import { takesBlock } from './shell-script.js';
+import { earlyExit, takesBlock } from './shell-script.js';
 
 export interface HookStatus {
   name: HookName;
@@ -51,6 +52,14 @@ function describeScript(place: HooksPlace, name: HookName): HookStatus {
   if (runsAfterManager(place, name)) return on(`${shown}, after ${hider}`);
   if (runsBeforePreCommit(place, name)) return on(`${shown}.legacy, before the hooks of pre-commit`);
 
+  const blockFile = join(huskyFolder(place) ?? place.dir, name);
+  const exit = earlyExit(openTextFile(blockFile).text, name);
+  if (exit) {
+    return off(
+      `${shownPath(place.repo.root, blockFile)} can end before the gate: ${oneLine(exit, 80)}`,
+      'reviewgate install',
+    );
+  }
   const manager = leadingManager(place);
   if (manager?.hasGate(name) && manager.runs(name)) {
     return on(`${manager.files(name).map((file) => shownPath(place.repo.root, file))[0]}, run by ${manager.name}`);

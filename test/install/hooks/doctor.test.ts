@@ -1,6 +1,8 @@
-import { cpSync, existsSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { isPushGated } from '../../../src/cli/push-gated.js';
+import { openRepo } from '../../../src/git/repo.js';
 import { APPROVE } from '../../support/cart.mjs';
 import { PROJECT, seeded } from '../../support/sandbox.mjs';
 import { findTool } from '../../support/tools.mjs';
@@ -86,4 +88,23 @@ test("version 0.1.0's scripts still gate, are probed without their earlier hook,
   expect((await box.commit(['-a'])).output.match(/APPROVE/g)).toHaveLength(1);
   await box.reviewgate(['uninstall']);
   expect([box.read(HOOK), existsSync(box.path('.git/hooks/pre-push'))]).toEqual([LINTER, false]);
+});
+
+test.each([
+  ['command -v pnpm >/dev/null || exit 0', false],
+  ['[ -n "$CI" ] && exit', false],
+  ['exec ./lint', false],
+  ['./lint || exit 1', true],
+  ['./lint || exit', true],
+  ['exec </dev/tty # never exit 0', true],
+])('with `%s` above the gate, the hook counts as active: %s', async (line, isActive) => {
+  const box = seeded({ '.githooks/pre-push': '#!/bin/sh\n' });
+  box.git('config', 'core.hooksPath', '.githooks');
+  chmodSync(box.path('.githooks/pre-push'), 0o755);
+  await box.reviewgate(['install']);
+  box.write({ '.githooks/pre-push': box.read('.githooks/pre-push').replace('\n', () => `\n${line}\n`) });
+  const repo = await openRepo(box.dir, box.env);
+  expect(await isPushGated(repo)).toBe(isActive);
+  await box.reviewgate(['install']);
+  expect(await isPushGated(repo)).toBe(true);
 });
