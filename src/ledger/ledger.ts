@@ -1,5 +1,5 @@
 import { systemCode } from '../core/errors.js';
-import type { Finding } from '../core/finding.js';
+import { blockingFindings, type Finding } from '../core/finding.js';
 import { type Lock, tryLock, waitForLock } from '../core/lock.js';
 import { type Decision, decide } from '../findings/decide.js';
 import { describeObjects } from '../git/objects.js';
@@ -118,6 +118,23 @@ export class Ledger {
       return holds ? { head, review, isUnmoved } : undefined;
     }
     return undefined;
+  }
+
+  /** What blocks any of `paths`, from reviews that read the file whole and left it as this change does. */
+  async standingOn(query: Query, paths: ReadonlySet<string>): Promise<Finding[]> {
+    const states = new Set(query.steps.flatMap(({ path, to }) => (paths.has(path) ? stateKey(path, to) : [])));
+    const found = new Map<string, Finding>();
+    for (const { block, decision, steps } of query.counts && states.size > 0 ? this.entries.bindingBlocks(query) : []) {
+      const wasReadWhole = (path: string): boolean =>
+        block.review.files.some((file) => file.path === path && file.status === 'reviewed' && !file.readAs);
+      const held = steps.flatMap(({ path, to }) =>
+        states.has(stateKey(path, to)) && wasReadWhole(path) && hasSameTerms(block, query, path) ? path : [],
+      );
+      if (held.length === 0 || (await this.isInvalidated(query, block.review))) continue;
+      for (const finding of blockingFindings(decision))
+        if (held.includes(finding.file ?? '')) found.set(finding.id, finding);
+    }
+    return [...found.values()];
   }
 
   /** Whether the cache holds a block of this very change. */

@@ -59,10 +59,11 @@ async function open({ repo, config }: Place, { change, rules }: Wanted, options:
   if (change.document || !repo) return { batches: change.document ? [[change.document]] : [], treat: () => WHOLE_DIFF };
   if (rules.gated) refuseTooManyFiles(config, change.files);
   const { ownFiles = [], isGenerated = () => false } = options;
-  const files = await withSizes(repo, change.snapshot, change.files);
+  const all = await withSizes(repo, change.snapshot, [...change.files, ...(change.beside ?? [])]);
+  const files = all.slice(0, change.files.length);
   return {
     batches: diffBatches(repo, files, { maxFileBytes: config.limits.fileBytes, hasEnough: () => !!room.excess }),
-    treat: await fileKinds({ repo, files, config, ownFiles, isGenerated }),
+    treat: await fileKinds({ repo, files: all, config, ownFiles, isGenerated }),
   };
 }
 

@@ -10,6 +10,8 @@ import type { ConfigFlags } from './context.js';
 export interface Change {
   snapshot: Snapshot;
   files: ChangedFile[];
+  /** The rest of the change, which needs no review. A manifest there still says that a file here is vendored. */
+  beside?: ChangedFile[];
   /** Set for a document, which is in no tree. */
   document?: FileDiff;
   /** The same with its secrets masked, to keep with the run. */
@@ -118,6 +120,11 @@ export async function changeIn(repo: Repo, snapshot: Snapshot): Promise<Change> 
 /** Every file of `head` as if it were new. */
 export function wholeTree(repo: Repo, head: string, label: string, paths: string[] = []): Promise<Change> {
   return changeIn(repo, { kind: 'audit', base: repo.emptyTree, head, label, commit: null, messages: [], paths });
+}
+
+export function narrowedTo(change: Change, files: ChangedFile[]): Change {
+  const kept = new Set(files);
+  return { ...change, files, beside: change.files.filter((file) => !kept.has(file)) };
 }
 
 export function pathsIn(files: readonly ChangedFile[]): Set<string> {

@@ -39,6 +39,8 @@ export async function review(ctx: Context, request: Request, approve?: Approval)
     work.commands = await runCommands(ctx, request);
     if (stops(work.unread())) return finish(work.unread(BLOCKED_FIRST));
     if (options.offline) return finish(work.unread('offline: no model read the change'));
+    const blocked = await work.stillBlocked();
+    if (blocked) return finish(blocked);
     if (work.hasPassedInParts()) return finish(work.settled('every file has already passed'));
 
     const plan = await work.prepare(approve);

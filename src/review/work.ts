@@ -84,6 +84,16 @@ export class Work {
     if (this.loaded.diff.unloaded) throw this.loaded.diff.unloaded;
   }
 
+  /** A review that skips or samples a blocked file cannot end its block. Null if there is no such file. */
+  async stillBlocked(): Promise<Review | null> {
+    const { ctx, policy, diff } = this.loaded;
+    const notWhole = [...diff.treatments].flatMap(([path, { gets }]) => (gets === 'diff' ? [] : path));
+    const standing = await ctx.ledger.standingOn(policy.query, new Set(notWhole));
+    if (standing.length === 0) return null;
+    const found = this.unread('an earlier review blocked a file that this one would not read whole');
+    return { ...found, findings: [...standing, ...found.findings] };
+  }
+
   /** Whether earlier passes cover every file that a model would read, as they do after a squash. */
   hasPassedInParts(): boolean {
     const { ctx, request, policy, selection } = this.loaded;

@@ -1,4 +1,5 @@
 // An amend is judged by the commit that it makes: from the parents of the commit that it replaces, to the index.
+
 import { type ChangedFile, type Snapshot, stepsOf } from '../core/change.js';
 import { UsageError } from '../core/errors.js';
 import { listChanges } from '../git/changes.js';
@@ -7,6 +8,7 @@ import type { Repo } from '../git/repo.js';
 import { detectAuthor, together } from '../models/author.js';
 import { fixCommand } from '../report/next-steps.js';
 import { type Context, openContext } from '../review/context.js';
+import { partsHiddenIn } from '../review/hidden-parts.js';
 import type { Host } from '../review/host.js';
 import { readPolicy } from '../review/policy.js';
 import { CHANGE, changeIn, pathsIn, type Request, touching } from '../review/request.js';
@@ -70,12 +72,13 @@ export async function amendJob(
   ]);
   const { config, ledger } = ctx;
   const request: Request = { change, rules: CHANGE, options: {}, hook: true, acceptsPasses: true };
+  if ((await partsHiddenIn(ctx, request, [{ snapshot: staged, files: added }])).length > 0) return null;
   ctx.store.tryTo(() => ledger.entries.noteAuthor(stepsOf(added), ctx.author));
   const { passed, unpassed } = await passedPart(ctx, request, replaced, touching(earlier, pathsIn(change.files)));
 
   // Whoever amends may not have written the part that no model has read.
   const seenAtCommit = ledger.entries.authorsAtCommit();
-  const declared = detectAuthor({ configured: config.author, env: {}, messages: [message], config });
+  const declared = detectAuthor({ configured: config.author, env: {}, messages: [message], config, root: repo.root });
   const others = stepsOf(unpassed).map((step) => seenAtCommit(step) ?? declared);
   const author = together([ctx.author, ...others].filter(({ name }) => name !== 'unknown'));
   const command = fixCommand(['--commit', made.slice(0, 12)]);

@@ -14,7 +14,7 @@ import type { Author } from '../models/types.js';
 import { fixCommand, pathArguments } from '../report/next-steps.js';
 import type { Context } from '../review/context.js';
 import { readPolicy } from '../review/policy.js';
-import { CHANGE, pathsIn, type Request, touching } from '../review/request.js';
+import { CHANGE, narrowedTo, pathsIn, type Request, touching } from '../review/request.js';
 import { review } from '../review/review.js';
 import { judge, type Reviewed, unreadReview } from '../review/reviewed.js';
 import { Reviewers } from '../review/reviewers.js';
@@ -106,7 +106,7 @@ export async function findUnpassed(terms: Terms, net: NetChange, earlier?: Unpas
   const passesFor = ledger.entries.passedAtPush(query, config.allowSelfReview);
   // With no variables, since whoever pushes may not have written any of it.
   const declared = (messages: string[]): Author =>
-    detectAuthor({ configured: config.author, env: {}, messages, config });
+    detectAuthor({ configured: config.author, env: {}, messages, config, root: repo.root });
   const passes = [...(earlier?.passes ?? [])];
   const unpassed = (files: ChangedFile[], author: Author): ChangedFile[] =>
     files.filter((file) => {
@@ -176,11 +176,16 @@ async function isOnAnotherBranch(repo: Repo, { ref, commits }: NetChange, tree: 
   return (await listCommits(repo, own, ['--all', '--not', '--remotes', '--not'])).some((each) => each.tree === tree);
 }
 
+function requestFor(terms: Terms, { net, files, open }: Unpassed): Request {
+  const messages = open.map(({ commit }) => commit.message);
+  const request = commitsRequest(terms.label(net), net.ref.tip, net, messages);
+  return files.length > 0 ? { ...request, change: narrowedTo(request.change, files) } : request;
+}
+
 /** One review of all that is left. Where an earlier state of it was blocked, that is a re-review of the findings. */
 async function reviewTogether(terms: Terms, left: Unpassed): Promise<RefResult> {
   const { net, files, open, passes } = left;
-  const messages = open.map(({ commit }) => commit.message);
-  const plain = commitsRequest(terms.label(net), net.ref.tip, files.length > 0 ? { ...net, files } : net, messages);
+  const plain = requestFor(terms, left);
   if (files.length === 0) {
     const findings = left.ctx.ledger.entries.leanedOn(passes);
     const passed = unreadReview({ reason: 'every new commit has already passed', findings });
@@ -204,14 +209,29 @@ function lastWithReviewer(left: Unpassed): PushedCommit | undefined {
   return open.findLast((_, at) => hasReviewer(at + 1))?.commit;
 }
 
-/** Reviews what is left: in one piece, or in parts where no family may review it all or it is too large. */
+/** Where to stop so that a commit's edit is not lost in a file that the whole change has skipped or sampled. */
+async function beforeHiddenEdit(terms: Terms, left: Unpassed): Promise<PushedCommit | undefined> {
+  const line = straightEnd(left.net.commits);
+  if (left.net.commits.length < 2 || left.files.length === 0) return undefined;
+  const request = requestFor(terms, left);
+  const isOpen = new Set(left.open.map(({ commit }) => commit));
+  const parts = line.flatMap((commit, at) => {
+    const snapshot = { ...request.change.snapshot, base: line[at - 1]?.tree ?? left.net.base, head: commit.tree };
+    return isOpen.has(commit) ? { snapshot, files: commit.changes, end: line[at - 1] ?? commit } : [];
+  });
+  const hidden = await (await import('../review/hidden-parts.js')).partsHiddenIn(left.ctx, request, parts);
+  // From the middle, since each half may then be read whole.
+  return hidden[hidden.length >> 1]?.end;
+}
+
+/** Reviews what is left: in one piece, or in parts where no family may review it all, or one review could not read it all. */
 export async function reviewUnpassed(terms: Terms, left: Unpassed): Promise<RefResult> {
   const { ctx, net, open } = left;
   const canEnd = (commit?: PushedCommit): PushedCommit | undefined =>
     straightEnd(net.commits)
       .slice(0, -1)
       .find((each) => each === commit);
-  let end = canEnd(lastWithReviewer(left));
+  let end = canEnd(lastWithReviewer(left)) ?? canEnd(await beforeHiddenEdit(terms, left));
   if (!end) {
     const whole = await reviewTogether(terms, left);
     if (whole.reviewed.failure instanceof TooLargeError) end = canEnd(open[Math.floor(open.length / 2) - 1]?.commit);
