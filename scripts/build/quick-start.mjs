@@ -24,9 +24,8 @@ function deferImport(text, name) {
 
 const STAND_INS = {
   debug: SILENT,
-  // Importing the module reads every property of `process`, which opens stdin and loads all that its streams need.
-  'node:process': `export default process;
-    export const { execPath, execArgv, platform, hrtime } = process;`,
+  // execa opens stdin only to recognise it later, which loads all that a file stream needs. It is never handed ours.
+  'node:process': 'export default { stdout: process.stdout, stderr: process.stderr };',
 };
 
 export const quickStart = {
@@ -36,7 +35,9 @@ export const quickStart = {
     onResolve({ filter: /^debug$/ }, ({ path, importer }) =>
       /simple-git|file-exists/.test(importer) ? { path, namespace } : undefined,
     );
-    onResolve({ filter: /^node:process$/ }, ({ path }) => ({ path, namespace }));
+    onResolve({ filter: /^node:process$/ }, ({ path, importer }) =>
+      importer.endsWith('standard-stream.js') ? { path, namespace } : undefined,
+    );
     onLoad({ filter: /./, namespace }, ({ path }) => ({ contents: STAND_INS[path] }));
     for (const [file, names] of Object.entries(DEFERRED)) {
       onLoad({ filter: new RegExp(`${file.replaceAll('/', String.raw`[\\/]`)}$`) }, ({ path }) => ({
