@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { lstatSync, mkdirSync, promises, realpathSync, rm, rmSync } from 'node:fs';
+import { lstatSync, mkdirSync, promises, realpathSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Env } from '../core/env.js';
 import { userCacheDir } from '../core/paths.js';
@@ -57,7 +57,7 @@ export async function withEmptyFolder<T>(env: Env, use: (dir: string) => Promise
   }
 }
 
-/** For the steps of every commit: deleting is slow on many disks, so other threads do it meanwhile. */
+/** For the steps of every commit: the folder goes once the caller has started its next git, and is only waiting. */
 export function discardSoon(dir: string): void {
-  rm(dir, { recursive: true, force: true }, () => {});
+  setImmediate(discard, dir);
 }

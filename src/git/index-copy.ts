@@ -1,20 +1,20 @@
-import { copyFileSync, lstatSync, statSync, unlink, utimesSync } from 'node:fs';
+import { copyFileSync, existsSync, lstatSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { sum } from '../core/collections.js';
 import { IncompleteError, UsageError } from '../core/errors.js';
+import { unlink } from '../core/platform/files.js';
 import { describeLargest, MEGABYTE, megabytes } from '../core/sizes.js';
 import { plural } from '../core/text.js';
 import { temporaryPath } from './folders.js';
 import { encodeName, joinFields, splitFields } from './names.js';
-import { GitError, type GitPlace, git, runGit } from './run.js';
+import { GitError, type GitPlace, git, runGit, withSettings } from './run.js';
 
 /** Each untracked file becomes an object in the user's repository, so a stray dump or disk image is refused. */
 const MAX_UNTRACKED_BYTES = 256 * MEGABYTE;
 
 /** git on an index of the gate's own. A split one would write beside the real one, and line endings are for `git add` to warn of. */
 export function onPrivateIndex({ root, env }: GitPlace, file: string): GitPlace {
-  const settings = [env.GIT_CONFIG_PARAMETERS, "'core.splitIndex'='false' 'core.safecrlf'='false'"];
-  return { root, env: { ...env, GIT_INDEX_FILE: file, GIT_CONFIG_PARAMETERS: settings.filter(Boolean).join(' ') } };
+  return withSettings({ root, env: { ...env, GIT_INDEX_FILE: file } }, 'core.splitIndex=false', 'core.safecrlf=false');
 }
 
 /** Keeps the index's age, by which git tells whether a file could have changed in the second it was recorded. */
@@ -36,7 +36,7 @@ export async function withIndexCopy<T>(
     copyIndex(indexFile, copy);
     return await use(onPrivateIndex(place, copy));
   } finally {
-    unlink(copy, () => {});
+    if (existsSync(copy)) unlink(copy);
   }
 }
 

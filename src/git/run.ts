@@ -39,6 +39,12 @@ export function gitEnv(place: GitPlace, added: Env = {}): Env {
   );
 }
 
+/** As `git -c` would set them, for every command in that place. Each is `key=value`, with no quote in it. */
+export function withSettings({ root, env }: GitPlace, ...settings: string[]): GitPlace {
+  const all = [env.GIT_CONFIG_PARAMETERS, ...settings.map((setting) => `'${setting}'`)];
+  return { root, env: { ...env, GIT_CONFIG_PARAMETERS: all.filter(Boolean).join(' ') } };
+}
+
 const notFound = (): GitError => new GitError('git was not found on PATH', 'Install git, or add its folder to PATH.');
 
 function gitProgram(env: Env): string {

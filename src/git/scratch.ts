@@ -6,7 +6,7 @@ import { addTracked, addUntracked, copyIndex, listUntracked, withIndexCopy, writ
 import { fetchMissingBlobs } from './objects.js';
 import { pathspecTest } from './pathspec.js';
 import type { Repo } from './repo.js';
-import { git } from './run.js';
+import { git, withSettings } from './run.js';
 import { EXACT_CASE, followRenames, overlookHidden } from './scratch/case-folding.js';
 import { type Checkout, checkOut, renewRepository } from './scratch/checkout.js';
 import { linkDependencies } from './scratch/dependencies.js';
@@ -48,7 +48,7 @@ async function collect(checkout: Checkout, linked: readonly string[]): Promise<s
   const place = { root: dir, env: { ...env, GIT_OBJECT_DIRECTORY: repo.objectsDir } };
   const notLinked = pathspecTest(linked.map((path) => `:!${path}`));
   return withIndexCopy(place, indexFile, async (copy) => {
-    const exact = { ...copy, env: { ...copy.env, ...EXACT_CASE } };
+    const exact = withSettings(copy, EXACT_CASE);
     await overlookHidden(exact, checkout.hidden);
     await addTracked(exact);
     if (ignoresCase(place)) await followRenames(repo, exact, checkout.tree);

@@ -13,7 +13,7 @@ import { readEntries, updateIndex, writeEntries } from '../writing/entries.js';
 import type { Sparse } from './sparse.js';
 
 /** With `core.ignoreCase`, git would record a file under the name of its twin. */
-export const EXACT_CASE = { GIT_CONFIG_COUNT: '1', GIT_CONFIG_KEY_0: 'core.ignoreCase', GIT_CONFIG_VALUE_0: 'false' };
+export const EXACT_CASE = 'core.ignoreCase=false';
 
 /**
  * The files that have no room on such a disk. Of several with one name, the first of `preferred` gets it, else one that

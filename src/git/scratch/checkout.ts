@@ -1,15 +1,14 @@
 import { accessSync, constants, type Dirent, lstatSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { IncompleteError, messageOf } from '../../core/errors.js';
-import { rename } from '../../core/platform/files.js';
 import { SUBMODULE_MODE } from '../changes.js';
-import { discardSoon, removeFolder, temporaryPath } from '../folders.js';
+import { removeFolder } from '../folders.js';
 import { copyIndex } from '../index-copy.js';
 import { writeBorrowingRepository } from '../isolation.js';
 import { writeLooseObject } from '../loose-object.js';
 import { ancestorFolders, decodeName, encodeName } from '../names.js';
 import type { Repo } from '../repo.js';
-import { GitError, type GitPlace, runGit } from '../run.js';
+import { GitError, type GitPlace, runGit, withSettings } from '../run.js';
 import { ignoresCase } from '../spelling.js';
 import type { TreeEntry } from '../tree.js';
 import { crowdedOut, EXACT_CASE, overlookHidden, settleTwins } from './case-folding.js';
@@ -42,11 +41,7 @@ function writeHead({ repo, tree, dir }: Checkout): void {
 /** Replaces `.git` whole, so that no config, hook or ref that a model left there takes effect. */
 export function renewRepository(checkout: Checkout): GitPlace {
   const { repo, dir, sparse } = checkout;
-  if (lstatSync(join(dir, '.git'), { throwIfNoEntry: false })) {
-    const old = temporaryPath(repo.env);
-    rename(join(dir, '.git'), old);
-    discardSoon(old);
-  }
+  rmSync(join(dir, '.git'), { recursive: true, force: true, maxRetries: 2 });
   const settings = [`sparseCheckout = ${sparse !== null}`, `sparseCheckoutCone = ${sparse?.cone ?? false}`];
   const place = writeBorrowingRepository(repo, dir, settings);
   if (sparse) writeFileSync(join(dir, '.git/info/sparse-checkout'), sparse.patterns);
@@ -61,7 +56,7 @@ function listFolder(path: string): [string, Dirent<string | Buffer>][] {
   return exact.map((entry) => [decodeName(entry.name), entry]);
 }
 
-/** Removes all that the tree lacks, but for the repository. `git clean` would leave a nested `.git`, and anything in a submodule's folder. */
+/** Removes all that the tree lacks. `git clean` would leave a nested `.git`, and anything in a submodule's folder. */
 function sweep({ dir, entries }: Checkout): void {
   const files = new Set<string>();
   const folders = ancestorFolders(entries.map((entry) => entry.path));
@@ -71,7 +66,7 @@ function sweep({ dir, entries }: Checkout): void {
     accessSync(encodeName(`${dir}/${prefix}`), constants.W_OK);
     for (const [name, entry] of listFolder(`${dir}/${prefix}`)) {
       const path = prefix + name;
-      if (path === '.git' || (entry.isFile() && files.has(path))) continue;
+      if (entry.isFile() && files.has(path)) continue;
       if (entry.isDirectory() && folders.has(path)) visit(`${path}/`);
       else rmSync(encodeName(`${dir}/${path}`), { recursive: true, force: true });
     }
@@ -87,7 +82,7 @@ async function update(checkout: Checkout): Promise<void> {
   }
   sweep(checkout);
   const place = renewRepository(checkout);
-  const index = { root: dir, env: { ...place.env, ...EXACT_CASE, GIT_INDEX_FILE: indexFile, LC_ALL: 'C' } };
+  const index = withSettings({ root: dir, env: { ...place.env, GIT_INDEX_FILE: indexFile, LC_ALL: 'C' } }, EXACT_CASE);
   const { stderr } = await runGit(index, ['read-tree', '-u', '--reset', tree]);
   // git can fail to write a file and still exit 0. In a partial clone, 2.34 also complains of those that it skips.
   if (/^error: (?!invalid object )/m.test(stderr)) throw new GitError(stderr.trim());
