@@ -76,12 +76,15 @@ export function changedLines({ hunks }: Pick<FileDiff, 'hunks'>): DiffLine[] {
 
 /** One side of a file as far as its hunks show it. Blank lines keep the numbers right. */
 export function textOfHunks(hunks: readonly Hunk[], side: Side): string {
-  const lines: string[] = [];
+  const lines: (string | null)[] = [];
   for (const hunk of hunks) {
     for (const line of hunk.lines) {
       const number = side === 'old' ? line.oldLine : line.newLine;
+      if (number === null) continue;
+      // An array with holes is several times slower to join.
+      while (lines.length < number) lines.push(null);
       // A view may show one line of the file as several.
-      if (number !== null) lines[number - 1] = number - 1 in lines ? `${lines[number - 1]} ${line.text}` : line.text;
+      lines[number - 1] = lines[number - 1] === null ? line.text : `${lines[number - 1]} ${line.text}`;
     }
   }
   return lines.join('\n');
