@@ -76,18 +76,16 @@ export function changedLines({ hunks }: Pick<FileDiff, 'hunks'>): DiffLine[] {
 
 /** One side of a file as far as its hunks show it. Blank lines keep the numbers right. */
 export function textOfHunks(hunks: readonly Hunk[], side: Side): string {
-  const lines: (string | null)[] = [];
+  const lines = new Map<number, string>();
   for (const hunk of hunks) {
     for (const line of hunk.lines) {
       const number = side === 'old' ? line.oldLine : line.newLine;
-      if (number === null) continue;
-      // An array with holes is several times slower to join.
-      while (lines.length < number) lines.push(null);
       // A view may show one line of the file as several.
-      lines[number - 1] = lines[number - 1] === null ? line.text : `${lines[number - 1]} ${line.text}`;
+      if (number !== null) lines.set(number, lines.has(number) ? `${lines.get(number)} ${line.text}` : line.text);
     }
   }
-  return lines.join('\n');
+  const numbers = [...lines.keys()].sort((a, b) => a - b);
+  return numbers.map((number, at) => '\n'.repeat(number - (numbers[at - 1] ?? 1)) + lines.get(number)).join('');
 }
 
 /** As much of the new file as is known; null if it is gone or is not text. */
