@@ -2,7 +2,6 @@
 // https://github.com/git-lfs/git-lfs/blob/main/lfs/hook.go. So whatever takes it for the gate uploads them too.
 
 import { runProcess } from '../../core/platform/process-group.js';
-import { withWorkTree } from '../../core/platform/work-tree.js';
 import type { GitPlace } from '../../git/run.js';
 import { ABSOLUTE_PATH } from './shell-code.js';
 
@@ -22,10 +21,7 @@ export function uploadsLfsObjects(script: string): boolean {
 }
 
 async function succeeds({ root, env }: GitPlace, script: string): Promise<boolean> {
-  return (
-    (await runProcess({ command: ['sh', '-c', script], cwd: root, env: withWorkTree(env), timeoutMs: 60_000 }))
-      .exitCode === 0
-  );
+  return (await runProcess({ command: ['sh', '-c', script], cwd: root, env, timeoutMs: 60_000 })).exitCode === 0;
 }
 
 export const usesLfs = (repo: GitPlace): Promise<boolean> => succeeds(repo, IS_IN_USE);

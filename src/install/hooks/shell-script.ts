@@ -58,11 +58,14 @@ export function startsOnlyGateWhenProbed(text: string, hook: HookName): boolean 
   return /^(\s*#.*\n)*\s*$/.test(above) && block.includes(`= ${PROBE} ]`);
 }
 
+/** A comment, a way out with a failure, or an `exec` that only redirects. */
+const NO_SUCCESS = /(^|\s)#.*|\b(exit|return)\s+[1-9]|\|\|\s*exit(?!\s+0)|\bexec\s*\d*[<>]/g;
+
 /** A line above the block that can end the script as a success, so that the gate never runs. */
 export function earlyExit(text: string, hook: HookName): string | undefined {
   const [above = '', block] = text.split(`# >>> reviewgate ${hook}`);
-  const ends = /^[^#]*(?:\bexit\s+0\b|(?:^|;|&&|\bthen)\s*(?:exit\s*(?:;|$)|exec\s+[^\s<>\d]))/;
-  return block === undefined ? undefined : splitLines(above).find((line) => ends.test(line));
+  const ends = (line: string): boolean => /\b(exit|return|exec)\b/.test(line.replace(NO_SUCCESS, ''));
+  return block === undefined ? undefined : splitLines(above).find(ends);
 }
 
 /** For a post-checkout script. In a new worktree, the commit that git gives as the previous one is all zeros. */
