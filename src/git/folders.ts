@@ -1,5 +1,4 @@
-import { randomBytes } from 'node:crypto';
-import { lstatSync, mkdirSync, promises, realpathSync, rmSync } from 'node:fs';
+import { lstatSync, mkdirSync, mkdtempSync, promises, realpathSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Env } from '../core/env.js';
 import { userCacheDir } from '../core/paths.js';
@@ -15,11 +14,6 @@ export function privateFolder(env: Env, ...names: string[]): string {
     if (!found?.isDirectory()) mkdirSync(dir, { recursive: true, mode: 0o700 });
   }
   return realpathSync.native(dir);
-}
-
-/** A new name in the folder whose leftovers are pruned daily. */
-export function temporaryPath(env: Env): string {
-  return join(privateFolder(env, 'tmp'), `run-${randomBytes(6).toString('hex')}`);
 }
 
 async function makeWritable(dir: string): Promise<void> {
@@ -48,8 +42,7 @@ function discard(dir: string): void {
 }
 
 export async function withEmptyFolder<T>(env: Env, use: (dir: string) => Promise<T>, remove = discard): Promise<T> {
-  const dir = temporaryPath(env);
-  mkdirSync(dir, { mode: 0o700 });
+  const dir = mkdtempSync(join(privateFolder(env, 'tmp'), 'run-'));
   try {
     return await use(dir);
   } finally {

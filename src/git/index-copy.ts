@@ -1,11 +1,10 @@
-import { copyFileSync, existsSync, lstatSync, statSync, utimesSync } from 'node:fs';
+import { copyFileSync, lstatSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { sum } from '../core/collections.js';
 import { IncompleteError, UsageError } from '../core/errors.js';
-import { unlink } from '../core/platform/files.js';
 import { describeLargest, MEGABYTE, megabytes } from '../core/sizes.js';
 import { plural } from '../core/text.js';
-import { temporaryPath } from './folders.js';
+import { discardSoon, withEmptyFolder } from './folders.js';
 import { encodeName, joinFields, splitFields } from './names.js';
 import { GitError, type GitPlace, git, runGit, withSettings } from './run.js';
 
@@ -26,18 +25,14 @@ export function copyIndex(from: string, to: string): void {
 }
 
 /** Even `write-tree` locks and rewrites the index, and would make the user's own git command fail. */
-export async function withIndexCopy<T>(
-  place: GitPlace,
-  indexFile: string,
-  use: (copy: GitPlace) => Promise<T>,
-): Promise<T> {
-  const copy = temporaryPath(place.env);
-  try {
+export function withIndexCopy<T>(place: GitPlace, indexFile: string, use: (copy: GitPlace) => Promise<T>): Promise<T> {
+  // The copy keeps the index's age, so without a new folder around it the daily pruning could take it for a leftover.
+  const useCopy = (dir: string): Promise<T> => {
+    const copy = join(dir, 'index');
     copyIndex(indexFile, copy);
-    return await use(onPrivateIndex(place, copy));
-  } finally {
-    if (existsSync(copy)) unlink(copy);
-  }
+    return use(onPrivateIndex(place, copy));
+  };
+  return withEmptyFolder(place.env, useCopy, discardSoon);
 }
 
 async function listFiles(place: GitPlace, options: readonly string[]): Promise<string[]> {
