@@ -1,5 +1,5 @@
 // The code under review brings a `git`, a `node` and a model of its own, in a folder that is on PATH.
-import { existsSync } from 'node:fs';
+import { existsSync, renameSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { BLOCK, cartWithBug } from '../support/cart.mjs';
@@ -14,7 +14,8 @@ async function withDecoys(folder) {
   box.write(Object.fromEntries(decoys), 0o755);
   box.configure({ reviewers: ['codex', 'critic'] });
   const env = { PATH: `${box.path(folder)}:${box.bin}` };
-  const start = (program, args) => box.exec([...program.map((name) => join(box.bin, name)), ...args], { env });
+  const start = (program, args, cwd) =>
+    box.exec([...program.map((name) => join(box.bin, name)), ...args], { env, cwd });
   return { box, start, hasRun: () => existsSync(ran) };
 }
 
@@ -25,6 +26,24 @@ test.each(['node_modules/.bin', '.'])('nothing in %s is run, by hand or by the h
   expect((await start(['git'], ['commit', '-m', 'x'])).output).toContain('BLOCK');
   expect((await box.commit()).output).toContain('BLOCK');
   expect(hasRun()).toBe(false);
+});
+
+test('nor from a linked worktree inside the project, through a node_modules that is a link, or by doctor', async () => {
+  const { box, start, hasRun } = await withDecoys('node_modules/.bin');
+  renameSync(box.path('node_modules'), join(box.base, 'elsewhere'));
+  symlinkSync(join(box.base, 'elsewhere'), box.path('node_modules'));
+  box.git('worktree', 'add', '-q', 'inner');
+  for (const cwd of ['.', 'inner']) expect((await start(['node', 'reviewgate'], ['log'], cwd)).code).toBe(0);
+  await start(['node', 'reviewgate'], ['doctor']);
+  expect(hasRun()).toBe(false);
+});
+
+test("the user's own folder of programs may be a link into a repository of dotfiles", async () => {
+  const { box } = await cartWithBug({ review: [BLOCK] });
+  box.write({ 'bin/git': `#!/bin/sh\necho >"$HOME/ran"\nexec ${box.bin}/git "$@"\n` }, 0o755);
+  symlinkSync(box.path('bin'), join(box.home, 'bin'));
+  await box.reviewgate(['log'], { env: { PATH: `${box.home}/bin:${box.bin}` } });
+  expect(existsSync(join(box.home, 'ran'))).toBe(true);
 });
 
 test('nor by the background worker', async () => {

@@ -29,12 +29,20 @@ export function avoidingWorkTree(env: Env, cwd: string): Env {
 /** For looking up what the user's own commands would find. */
 export const withWorkTree = (env: Env): Env => ({ ...env, REVIEWGATE_WORK_TREE: undefined });
 
-const known = new Map<string, boolean>();
+const realPaths = new Map<string, string>();
+
+/** Whether the way to `folder` leads through `root`. A link from elsewhere into the work tree is the user's own choice. */
+function leadsThrough(root: string, folder: string): boolean {
+  if (!realPaths.has(folder)) realPaths.set(folder, real(folder));
+  return realPaths.get(folder) === root || (dirname(folder) !== folder && leadsThrough(root, dirname(folder)));
+}
 
 /** The Node that is running is not avoided, so an environment that is kept inside the project still works. */
-export function isAvoided(folder: string, { REVIEWGATE_WORK_TREE: root }: Env): boolean {
+export function isAvoided(folder: string, env: Env): boolean {
+  const root = env.REVIEWGATE_WORK_TREE;
   if (!root) return false;
-  const key = `${root}\0${folder}`;
-  if (!known.has(key)) known.set(key, holds(root, real(folder)) && real(folder) !== dirname(process.execPath));
-  return known.get(key) === true;
+  // npm adds this folder of each project further out too, as of the checkout that holds a linked worktree.
+  const [, project] = /^(.*)[\\/]node_modules[\\/]\.bin$/.exec(folder) ?? [];
+  if (project && holds(real(project), root) && !holds(real(project), real(homeDir(env)))) return true;
+  return leadsThrough(root, resolve(folder)) && real(folder) !== dirname(process.execPath);
 }
