@@ -6,31 +6,48 @@ import { generatedMatcher } from '../git/attributes.js';
 import type { Context } from './context.js';
 import { loadDiff } from './diff.js';
 import { readPolicy } from './policy.js';
-import { type Change, narrowedTo, type Request } from './request.js';
+import { narrowedTo, type Request } from './request.js';
 
-/** Those of `parts` that add lines which a review of the part would read, and one of the whole `request` would not. */
-export async function partsHiddenIn<Part extends Change>(
+/**
+ * For each file that `request` would not read whole, the last edits to it that their own commits would, as one step.
+ * `commits` holds the files of each commit, oldest first.
+ */
+export async function editsHiddenIn(
   ctx: Context,
   request: Request,
-  parts: readonly Part[],
-): Promise<Part[]> {
-  if (parts.every(({ files }) => files.length === 0)) return [];
+  commits: readonly ChangedFile[][],
+): Promise<ChangedFile[]> {
+  if (commits.every((files) => files.length === 0)) return [];
   const { attributes } = await readPolicy(ctx, request);
   const options = { ownFiles: ctx.configFiles.ownFiles, isGenerated: generatedMatcher(attributes) };
+  const notReadWhole = async (change: Request['change']): Promise<Set<string>> => {
+    const { treatments, unloaded } = await loadDiff(ctx, { ...request, change }, options);
+    if (unloaded) throw unloaded;
+    return new Set([...treatments].flatMap(([path, { gets }]) => (gets === 'diff' ? [] : path)));
+  };
+
+  const edits = new Map<string, ChangedFile>();
   try {
-    const whole = await loadDiff(ctx, request, options);
-    if (whole.unloaded) return [];
-    const isHidden = ({ path }: ChangedFile): boolean => (whole.treatments.get(path)?.gets ?? 'diff') !== 'diff';
-    const found: Part[] = [];
-    for (const part of parts.filter(({ files }) => files.some(isHidden))) {
-      const change = narrowedTo(part, part.files.filter(isHidden));
-      const { files, treatments } = await loadDiff(ctx, { ...request, change }, options);
-      if (files.some(({ path, added }) => added > 0 && treatments.get(path)?.gets === 'diff')) found.push(part);
+    const hidden = await notReadWhole(request.change);
+    // Each file is followed back from its last content, for as long as its commits would be read.
+    const followed = new Map(
+      request.change.files.flatMap(({ path, newBlob }) => (newBlob && hidden.has(path) ? [[path, newBlob]] : [])),
+    );
+    for (const files of commits.toReversed()) {
+      const steps = files.filter(({ path, newBlob }) => followed.get(path) === newBlob);
+      if (steps.length === 0) continue;
+      const unread = await notReadWhole(narrowedTo({ ...request.change, files }, steps));
+      for (const step of steps) {
+        followed.delete(step.path);
+        if (unread.has(step.path)) continue;
+        const { newBlob, newMode } = edits.get(step.path) ?? step;
+        edits.set(step.path, { ...step, newBlob, newMode });
+        if (step.oldBlob) followed.set(step.path, step.oldBlob);
+      }
     }
-    return found;
   } catch (error) {
     // The review itself meets this again, and reports it.
-    if (error instanceof IncompleteError) return [];
-    throw error;
+    if (!(error instanceof IncompleteError)) throw error;
   }
+  return [...edits.values()].filter(({ oldBlob, newBlob }) => oldBlob !== newBlob);
 }

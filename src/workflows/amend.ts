@@ -8,7 +8,7 @@ import type { Repo } from '../git/repo.js';
 import { detectAuthor, together } from '../models/author.js';
 import { fixCommand } from '../report/next-steps.js';
 import { type Context, openContext } from '../review/context.js';
-import { partsHiddenIn } from '../review/hidden-parts.js';
+import { editsHiddenIn } from '../review/hidden-edits.js';
 import type { Host } from '../review/host.js';
 import { readPolicy } from '../review/policy.js';
 import { CHANGE, changeIn, pathsIn, type Request, touching } from '../review/request.js';
@@ -72,7 +72,7 @@ export async function amendJob(
   ]);
   const { config, ledger } = ctx;
   const request: Request = { change, rules: CHANGE, options: {}, hook: true, acceptsPasses: true };
-  if ((await partsHiddenIn(ctx, request, [{ snapshot: staged, files: added }])).length > 0) return null;
+  if ((await editsHiddenIn(ctx, request, [added])).length > 0) return null;
   ctx.store.tryTo(() => ledger.entries.noteAuthor(stepsOf(added), ctx.author));
   const { passed, unpassed } = await passedPart(ctx, request, replaced, touching(earlier, pathsIn(change.files)));
 

@@ -200,6 +200,23 @@ async function reviewTogether(terms: Terms, left: Unpassed): Promise<RefResult> 
   return { ctx, reviewed, fixCommand: commandThatFixes(left) };
 }
 
+/** Edits that one review of all the commits would skip or sample get a review of their own. Null if they pass. */
+async function reviewHiddenEdits(terms: Terms, left: Unpassed): Promise<RefResult | null> {
+  const { ctx, net, open } = left;
+  if (net.commits.length < 2 || left.files.length === 0) return null;
+  const { editsHiddenIn } = await import('../review/hidden-edits.js');
+  const edits = await editsHiddenIn(
+    ctx,
+    requestFor(terms, left),
+    net.commits.map(({ changes }) => changes),
+  );
+  const openPaths = new Set(open.flatMap(({ steps }) => steps.map(({ path }) => path)));
+  const files = touching(edits, openPaths);
+  if (files.length === 0) return null;
+  const result = await reviewTogether(terms, { ...left, net: { ...net, files }, files });
+  return result.reviewed.result === 'passed' ? null : result;
+}
+
 /** Where to stop so that some family may review every commit up to there; nowhere if one may review them all. */
 function lastWithReviewer(left: Unpassed): PushedCommit | undefined {
   const { ctx, open } = left;
@@ -209,31 +226,16 @@ function lastWithReviewer(left: Unpassed): PushedCommit | undefined {
   return open.findLast((_, at) => hasReviewer(at + 1))?.commit;
 }
 
-/** Where to stop so that a commit's edit is not lost in a file that the whole change has skipped or sampled. */
-async function beforeHiddenEdit(terms: Terms, left: Unpassed): Promise<PushedCommit | undefined> {
-  const line = straightEnd(left.net.commits);
-  if (left.net.commits.length < 2 || left.files.length === 0) return undefined;
-  const request = requestFor(terms, left);
-  const isOpen = new Set(left.open.map(({ commit }) => commit));
-  const parts = line.flatMap((commit, at) => {
-    const snapshot = { ...request.change.snapshot, base: line[at - 1]?.tree ?? left.net.base, head: commit.tree };
-    return isOpen.has(commit) ? { snapshot, files: commit.changes, end: line[at - 1] ?? commit } : [];
-  });
-  const hidden = await (await import('../review/hidden-parts.js')).partsHiddenIn(left.ctx, request, parts);
-  // From the middle, since each half may then be read whole.
-  return hidden[hidden.length >> 1]?.end;
-}
-
-/** Reviews what is left: in one piece, or in parts where no family may review it all, or one review could not read it all. */
+/** Reviews what is left: in one piece, or in parts where no family may review it all or it is too large. */
 export async function reviewUnpassed(terms: Terms, left: Unpassed): Promise<RefResult> {
   const { ctx, net, open } = left;
   const canEnd = (commit?: PushedCommit): PushedCommit | undefined =>
     straightEnd(net.commits)
       .slice(0, -1)
       .find((each) => each === commit);
-  let end = canEnd(lastWithReviewer(left)) ?? canEnd(await beforeHiddenEdit(terms, left));
+  let end = canEnd(lastWithReviewer(left));
   if (!end) {
-    const whole = await reviewTogether(terms, left);
+    const whole = (await reviewHiddenEdits(terms, left)) ?? (await reviewTogether(terms, left));
     if (whole.reviewed.failure instanceof TooLargeError) end = canEnd(open[Math.floor(open.length / 2) - 1]?.commit);
     if (!end) return whole;
   }

@@ -31,6 +31,27 @@ describe.each(Object.entries(KINDS))('a hand edit to %s', (_, [brought, edit]) =
     expect([code, output.includes(Object.keys(edit)[0]), output.includes('b.go')]).toEqual([1, true, false]);
   });
 
+  test('is read when a merge follows it', async () => {
+    const { box, push } = await clone([]);
+    box.git('switch', '-qc', 'side');
+    box.seed({ 'b.js': 'two();\n' });
+    box.git('switch', '-q', 'main');
+    for (const files of [brought, edit]) box.seed(files);
+    box.git('merge', '-q', '--no-edit', '--no-verify', 'side');
+    expect((await push()).code).toBe(1);
+  });
+
+  test('stops the push no more once a later commit has mended it, nor does another bug', async () => {
+    const { box, push } = await clone([]);
+    const [[path, text]] = Object.entries(edit);
+    for (const files of [{ ...brought, 'a.js': 'BUG();\n' }, edit]) box.seed(files);
+    expect((await push()).code).toBe(1);
+    box.seed({ [path]: brought[path], 'a.js': 'fine();\n' });
+    box.seed({ [path]: text.replace('BUG', 'fine') });
+    const { code, output } = await push();
+    expect(code, output).toBe(0);
+  });
+
   test('is read when it is amended into that commit', async () => {
     const { box, commit } = await clone([]);
     expect((await commit(brought)).code).toBe(0);
@@ -46,6 +67,14 @@ describe.each(Object.entries(KINDS))('a hand edit to %s', (_, [brought, edit]) =
     box.git('commit', '--no-verify', '--amend', '-m', 'both');
     expect([(await push()).code, critic.calls().length]).toEqual([1, calls]);
   });
+});
+
+test('an edit that only takes lines out of vendored code is read', async () => {
+  const { box, critic, push } = await clone([]);
+  for (const files of [{ ...VENDORED, [THEIRS]: 'package lib\ncheck()\n' }, { [THEIRS]: 'package lib\n' }])
+    box.seed(files);
+  await push();
+  expect(critic.calls()[0].prompt).toContain('-check()');
 });
 
 test('commits that only bring and update vendored code still share a review', async () => {
