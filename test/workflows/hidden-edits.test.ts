@@ -52,6 +52,17 @@ describe.each(Object.entries(KINDS))('a hand edit to %s', (_, [brought, edit]) =
     expect(code, output).toBe(0);
   });
 
+  test('is fixed by the command that the push prints', async () => {
+    const { box, push } = await clone([]);
+    const [[path, text]] = Object.entries(edit);
+    const fixed = text.replace('BUG', 'fine');
+    box.model('critic', (call) => (call.role === 'fix' ? { write: { [path]: fixed } } : findsBugs(call)));
+    for (const files of [brought, edit]) box.seed(files);
+    const [, command] = /Fix it: reviewgate (.*)/.exec((await push()).output);
+    const { code, output } = await box.reviewgate(command.split(' '));
+    expect([code, box.read(path) === fixed], output).toEqual([0, true]);
+  });
+
   test('is read when it is amended into that commit', async () => {
     const { box, commit } = await clone([]);
     expect((await commit(brought)).code).toBe(0);
