@@ -123,8 +123,9 @@ export class Ledger {
   /** What blocks any of `paths`, from reviews that read the file whole and left it as this change does. */
   async standingOn(query: Query, paths: ReadonlySet<string>): Promise<Finding[]> {
     const states = new Set(query.steps.flatMap(({ path, to }) => (paths.has(path) ? stateKey(path, to) : [])));
+    if (!query.counts || states.size === 0) return [];
     const found = new Map<string, Finding>();
-    for (const { block, decision, steps } of query.counts && states.size > 0 ? this.entries.bindingBlocks(query) : []) {
+    for (const { block, decision, steps } of this.entries.bindingBlocks(query)) {
       const wasReadWhole = (path: string): boolean =>
         block.review.files.some((file) => file.path === path && file.status === 'reviewed' && !file.readAs);
       const held = steps.flatMap(({ path, to }) =>

@@ -107,6 +107,11 @@ export async function loadDiff(place: Place, wanted: Wanted, options: LoadOption
   };
 }
 
+/** The files of which a reviewer gets a view, a digest or nothing. */
+export function pathsNotReadWhole({ treatments }: MaskedDiff): Set<string> {
+  return new Set([...treatments].flatMap(([path, { gets }]) => (gets === 'diff' ? [] : path)));
+}
+
 /** Masks every string in a JSON value, after looking for secrets that the masker has not met yet. */
 export async function masked<T>(masker: Masker, value: T): Promise<T> {
   const strings: string[] = [];

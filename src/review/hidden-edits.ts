@@ -4,7 +4,7 @@ import type { ChangedFile } from '../core/change.js';
 import { IncompleteError } from '../core/errors.js';
 import { generatedMatcher } from '../git/attributes.js';
 import type { Context } from './context.js';
-import { loadDiff } from './diff.js';
+import { loadDiff, pathsNotReadWhole } from './diff.js';
 import { readPolicy } from './policy.js';
 import { narrowedTo, type Request } from './request.js';
 
@@ -21,9 +21,9 @@ export async function editsHiddenIn(
   const { attributes } = await readPolicy(ctx, request);
   const options = { ownFiles: ctx.configFiles.ownFiles, isGenerated: generatedMatcher(attributes) };
   const notReadWhole = async (change: Request['change']): Promise<Set<string>> => {
-    const { treatments, unloaded } = await loadDiff(ctx, { ...request, change }, options);
-    if (unloaded) throw unloaded;
-    return new Set([...treatments].flatMap(([path, { gets }]) => (gets === 'diff' ? [] : path)));
+    const diff = await loadDiff(ctx, { ...request, change }, options);
+    if (diff.unloaded) throw diff.unloaded;
+    return pathsNotReadWhole(diff);
   };
 
   const edits = new Map<string, ChangedFile>();

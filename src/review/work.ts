@@ -16,7 +16,7 @@ import { type HeldCheckout, holdCheckout } from './checkout.js';
 import { ranked } from './collect.js';
 import type { CommandResults } from './commands.js';
 import type { Context } from './context.js';
-import { loadDiff, type MaskedDiff } from './diff.js';
+import { loadDiff, type MaskedDiff, pathsNotReadWhole } from './diff.js';
 import { type Plan, planReview } from './plan.js';
 import type { Policy } from './policy.js';
 import { askModels } from './read.js';
@@ -87,8 +87,7 @@ export class Work {
   /** A review that skips or samples a blocked file cannot end its block. Null if there is no such file. */
   async stillBlocked(): Promise<Review | null> {
     const { ctx, policy, diff } = this.loaded;
-    const notWhole = [...diff.treatments].flatMap(([path, { gets }]) => (gets === 'diff' ? [] : path));
-    const standing = await ctx.ledger.standingOn(policy.query, new Set(notWhole));
+    const standing = await ctx.ledger.standingOn(policy.query, pathsNotReadWhole(diff));
     if (standing.length === 0) return null;
     const found = this.unread('an earlier review blocked a file that this one would not read whole');
     return { ...found, findings: [...standing, ...found.findings] };

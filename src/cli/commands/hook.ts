@@ -51,7 +51,7 @@ function gitHook(name: 'pre-commit' | 'pre-push', hook: Hook): Hook {
       tell(
         byAgent
           ? 'NOT REVIEWED. Stop and ask the person.'
-          : asTyped(invocation, `NOT REVIEWED. ${waysToSkip(name, false)}`),
+          : asTyped(invocation, ['NOT REVIEWED.', ...waysToSkip(name, false)].join(' ')),
       );
       return code;
     });
@@ -60,8 +60,9 @@ function gitHook(name: 'pre-commit' | 'pre-push', hook: Hook): Hook {
 
 const preCommit: Hook = async (invocation, _args, { manager }) => {
   const opening = openRepo(invocation.cwd, invocation.env);
-  // The gate loads while git answers.
-  await Promise.race([gitHasStarted(), opening.catch(() => {})]);
+  // Its failure is handled below, once the gate has loaded, which it does while git answers.
+  opening.catch(() => {});
+  await gitHasStarted();
   const [{ gateCommit }, { afterBreakdown }] = await Promise.all([
     import('../../workflows/commit.js'),
     import('../../workflows/hook.js'),
